@@ -1,0 +1,126 @@
+package kernel
+
+import "math/bits"
+
+// portable is the pure Go kernel. Its transforms take two stages a pass and let
+// values grow into the 14 spare bits of a word.
+type portable struct {
+	q                 uint64
+	forward, backward []shoup
+	one, nInverse     shoup
+	lastRoot          shoup // backward[1]/n
+	word              shoup // 2^64 modulo q
+}
+
+func newPortable(r roots) portable {
+	q := r.q
+	p := portable{
+		q:        q,
+		forward:  make([]shoup, len(r.forward)),
+		backward: make([]shoup, len(r.forward)),
+		one:      newShoup(1, q),
+		nInverse: newShoup(r.nInverse, q),
+		lastRoot: newShoup(MulMod(r.backward[1], r.nInverse, q), q),
+		word:     newShoup(bits.Rem64(1, 0, q), q),
+	}
+	for i := range r.forward {
+		p.forward[i], p.backward[i] = newShoup(r.forward[i], q), newShoup(r.backward[i], q)
+	}
+	return p
+}
+
+// ntt adds at most 2q to a value at each stage.
+func (p *portable) ntt(out, in []uint64) {
+	n, q, w := len(out), p.q, p.forward
+	groups := 1
+	if bits.TrailingZeros(uint(n))%2 == 1 {
+		for i, x := range in[:n/2] {
+			y := w[1].times(in[n/2+i], q)
+			out[i], out[n/2+i] = x+y, x+2*q-y
+		}
+		groups = 2
+	} else if &out[0] != &in[0] {
+		copy(out, in)
+	}
+	for ; groups < n/4; groups *= 4 {
+		size := n / groups
+		for g := groups; g < 2*groups; g++ {
+			forwardQuarters(out[(g-groups)*size:][:size], &w[g], (*[2]shoup)(w[2*g:]), q)
+		}
+	}
+	one := p.one
+	for g := groups; g < 2*groups; g++ {
+		x, v := (*[4]uint64)(out[4*(g-groups):]), (*[2]shoup)(w[2*g:])
+		a, b := one.times(x[0], q), x[1]
+		c, d := w[g].times(x[2], q), w[g].times(x[3], q)
+		b, d = trim(v[0].times(b+d, q), q), trim(v[1].times(b+2*q-d, q), q)
+		a, c = trim(trim(a+c, 2*q), q), trim(trim(a+2*q-c, 2*q), q)
+		x[0], x[1], x[2], x[3] = trim(a+b, q), trim(a+q-b, q), trim(c+d, q), trim(c+q-d, q)
+	}
+}
+
+func quarters(x []uint64) (x0, x1, x2, x3 []uint64) {
+	k := len(x) / 4
+	return x[:k], x[k:][:k], x[2*k:][:k], x[3*k:][:k]
+}
+
+func forwardQuarters(x []uint64, w *shoup, v *[2]shoup, q uint64) {
+	x0, x1, x2, x3 := quarters(x)
+	for i := range x0 {
+		d := w.times(x3[i], q)
+		b := v[0].times(x1[i]+d, q)
+		d = v[1].times(x1[i]+2*q-d, q)
+		c := w.times(x2[i], q)
+		a := x0[i]
+		a, c = a+c, a+2*q-c
+		x0[i], x1[i], x2[i], x3[i] = a+b, a+2*q-b, c+d, c+2*q-d
+	}
+}
+
+// intt doubles the bound on its values at each stage.
+func (p *portable) intt(out, in []uint64) {
+	n, q, w := len(out), p.q, p.backward
+	for g := n / 4; g < n/2; g++ {
+		x, y, v := (*[4]uint64)(in[4*g-n:]), (*[4]uint64)(out[4*g-n:]), (*[2]shoup)(w[2*g:])
+		a, b := x[0]+x[1], v[0].times(x[0]+q-x[1], q)
+		c, d := x[2]+x[3], v[1].times(x[2]+q-x[3], q)
+		y[0], y[1], y[2], y[3] = a+c, b+d, w[g].times(a+2*q-c, q), w[g].times(b+2*q-d, q)
+	}
+	bound, groups := 4*q, n/16
+	for ; groups > 1; groups /= 4 {
+		size := n / groups
+		for g := groups; g < 2*groups; g++ {
+			backwardQuarters(out[(g-groups)*size:][:size], &w[g], (*[2]shoup)(w[2*g:]), q, bound)
+		}
+		if bound *= 4; bound>>62 != 0 {
+			for i, x := range out {
+				out[i] = p.one.times(x, q)
+			}
+			bound = 2 * q
+		}
+	}
+	if groups == 1 {
+		for g := 2; g < 4; g++ {
+			x, y := out[(g-2)*n/2:][:n/4], out[(g-2)*n/2+n/4:][:n/4]
+			for i := range x {
+				x[i], y[i] = x[i]+y[i], w[g].times(x[i]+bound-y[i], q)
+			}
+		}
+		bound *= 2
+	}
+	x, y := out[:n/2], out[n/2:][:n/2]
+	for i := range x {
+		x[i], y[i] = trim(p.nInverse.times(x[i]+y[i], q), q), trim(p.lastRoot.times(x[i]+bound-y[i], q), q)
+	}
+}
+
+// backwardQuarters takes values below bound, a multiple of q.
+func backwardQuarters(x []uint64, w *shoup, v *[2]shoup, q, bound uint64) {
+	x0, x1, x2, x3 := quarters(x)
+	for i := range x0 {
+		a, b := x0[i]+x1[i], v[0].times(x0[i]+bound-x1[i], q)
+		c, d := x2[i]+x3[i], v[1].times(x2[i]+bound-x3[i], q)
+		x0[i], x1[i] = a+c, b+d
+		x2[i], x3[i] = w.times(a+2*bound-c, q), w.times(b+2*q-d, q)
+	}
+}

@@ -1,0 +1,57 @@
+package kernel
+
+import "math/bits"
+
+// roots holds the powers of a primitive 2n-th root ψ and of its inverse, in
+// bit-reversed order. Butterfly group i of a stage with m groups uses entry m+i.
+type roots struct {
+	q                 uint64
+	forward, backward []uint64
+	nInverse          uint64
+}
+
+func newRoots(q uint64, logN int) roots {
+	n := 1 << logN
+	r := roots{q, make([]uint64, n), make([]uint64, n), Inverse(uint64(n), q)}
+	psi := newShoup(power(generator(q), (q-1)>>(logN+1), q), q)
+	r.forward[0], r.backward[0] = 1, 1
+	for i, w := 1, psi.w; i < n; i, w = i+1, trim(psi.times(w, q), q) {
+		r.forward[reverse(i, logN)] = w
+		r.backward[reverse(n-i, logN)] = q - w // ψ^n = -1
+	}
+	return r
+}
+
+func reverse(i, width int) int { return int(bits.Reverse32(uint32(i)) >> (32 - width)) }
+
+// generator returns the least generator modulo q from 3 up, as Lattigo does.
+func generator(q uint64) uint64 {
+	factors := oddFactors(q - 1)
+search:
+	for g := uint64(3); ; g++ {
+		for _, f := range append(factors, 2) {
+			if power(g, (q-1)/f, q) == 1 {
+				continue search
+			}
+		}
+		return g
+	}
+}
+
+// oddFactors divides by trial: the odd part of q-1 is below 2^45.
+func oddFactors(x uint64) []uint64 {
+	var factors []uint64
+	x >>= bits.TrailingZeros64(x)
+	for f := uint64(3); f*f <= x; f += 2 {
+		if x%f == 0 {
+			factors = append(factors, f)
+		}
+		for x%f == 0 {
+			x /= f
+		}
+	}
+	if x > 1 {
+		factors = append(factors, x)
+	}
+	return factors
+}
