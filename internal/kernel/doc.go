@@ -7,3 +7,5 @@
 //
 // Nothing here is constant-time: it is for public data only.
 package kernel
+
+//go:generate go run -C _asm . -out ../vector_amd64.s -stubs ../vector_amd64.go -pkg kernel

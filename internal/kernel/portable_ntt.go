@@ -2,31 +2,13 @@ package kernel
 
 import "math/bits"
 
-// portable is the pure Go kernel. Its transforms take two stages a pass and let
-// values grow into the 14 spare bits of a word.
-type portable struct {
-	q                 uint64
-	forward, backward []shoup
-	one, nInverse     shoup
-	lastRoot          shoup // backward[1]/n
-	word              shoup // 2^64 modulo q
-}
-
-func newPortable(r roots) portable {
-	q := r.q
-	p := portable{
-		q:        q,
-		forward:  make([]shoup, len(r.forward)),
-		backward: make([]shoup, len(r.forward)),
-		one:      newShoup(1, q),
-		nInverse: newShoup(r.nInverse, q),
-		lastRoot: newShoup(MulMod(r.backward[1], r.nInverse, q), q),
-		word:     newShoup(bits.Rem64(1, 0, q), q),
-	}
+// prepare makes the tables of the transforms, which take two stages a pass and
+// let values grow into the 14 spare bits of a word.
+func (p *portable) prepare(r roots) {
+	p.forward, p.backward = make([]shoup, len(r.forward)), make([]shoup, len(r.forward))
 	for i := range r.forward {
-		p.forward[i], p.backward[i] = newShoup(r.forward[i], q), newShoup(r.backward[i], q)
+		p.forward[i], p.backward[i] = newShoup(r.forward[i], p.q), newShoup(r.backward[i], p.q)
 	}
-	return p
 }
 
 // ntt adds at most 2q to a value at each stage.
@@ -110,7 +92,7 @@ func (p *portable) intt(out, in []uint64) {
 	}
 	x, y := out[:n/2], out[n/2:][:n/2]
 	for i := range x {
-		x[i], y[i] = trim(p.nInverse.times(x[i]+y[i], q), q), trim(p.lastRoot.times(x[i]+bound-y[i], q), q)
+		x[i], y[i] = trim(w[0].times(x[i]+y[i], q), q), trim(w[1].times(x[i]+bound-y[i], q), q)
 	}
 }
 

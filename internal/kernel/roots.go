@@ -4,21 +4,19 @@ import "math/bits"
 
 // roots holds the powers of a primitive 2n-th root ψ and of its inverse, in
 // bit-reversed order. Butterfly group i of a stage with m groups uses entry m+i.
-type roots struct {
-	q                 uint64
-	forward, backward []uint64
-	nInverse          uint64
-}
+// The first two entries of backward are divided by n, for the last stage.
+type roots struct{ forward, backward []uint64 }
 
 func newRoots(q uint64, logN int) roots {
 	n := 1 << logN
-	r := roots{q, make([]uint64, n), make([]uint64, n), Inverse(uint64(n), q)}
+	r := roots{make([]uint64, n), make([]uint64, n)}
 	psi := newShoup(power(generator(q), (q-1)>>(logN+1), q), q)
-	r.forward[0], r.backward[0] = 1, 1
+	r.forward[0], r.backward[0] = 1, Inverse(uint64(n), q)
 	for i, w := 1, psi.w; i < n; i, w = i+1, trim(psi.times(w, q), q) {
 		r.forward[reverse(i, logN)] = w
 		r.backward[reverse(n-i, logN)] = q - w // ψ^n = -1
 	}
+	r.backward[1] = MulMod(r.backward[1], r.backward[0], q)
 	return r
 }
 
@@ -26,10 +24,10 @@ func reverse(i, width int) int { return int(bits.Reverse32(uint32(i)) >> (32 - w
 
 // generator returns the least generator modulo q from 3 up, as Lattigo does.
 func generator(q uint64) uint64 {
-	factors := oddFactors(q - 1)
+	factors := append(oddFactors(q-1), 2)
 search:
 	for g := uint64(3); ; g++ {
-		for _, f := range append(factors, 2) {
+		for _, f := range factors {
 			if power(g, (q-1)/f, q) == 1 {
 				continue search
 			}

@@ -41,3 +41,12 @@ func (s shoup) times(x, q uint64) uint64 {
 	hi, _ := bits.Mul64(x, s.quotient)
 	return x*s.w - hi*q
 }
+
+// wordInverse returns the inverse of an odd q modulo 2^64, by Newton's iteration.
+func wordInverse(q uint64) uint64 {
+	inverse := q
+	for range 5 {
+		inverse *= 2 - q*inverse
+	}
+	return inverse
+}
