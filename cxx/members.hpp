@@ -1,0 +1,46 @@
+// Private members of HElib that hoisting, ring switching and checked loading
+// need. An explicit instantiation may name a private member, so this is standard
+// C++, and a release of HElib that changes one of them fails to compile.
+#pragma once
+
+#include <helib/keys.h>
+#include <helib/log.h>
+
+namespace gopdq::member {
+
+#define GOPDQ_EXPOSE(name, Class, Type, field)                      \
+  inline Type& name(Class&);                                        \
+  inline const Type& name(const Class&);                            \
+  template <Type Class::*pointer>                                   \
+  struct Expose_##name {                                            \
+    friend Type& name(Class& c) { return c.*pointer; }              \
+    friend const Type& name(const Class& c) { return c.*pointer; }  \
+  };                                                                \
+  template struct Expose_##name<&Class::field>
+
+using Stream = std::ostream*;
+
+GOPDQ_EXPOSE(parts, helib::Ctxt, std::vector<helib::CtxtPart>, parts);
+GOPDQ_EXPOSE(primes, helib::Ctxt, helib::IndexSet, primeSet);
+GOPDQ_EXPOSE(noise, helib::Ctxt, NTL::xdouble, noiseBound);
+GOPDQ_EXPOSE(factor, helib::Ctxt, long, intFactor);
+GOPDQ_EXPOSE(zero, helib::PubKey, helib::Ctxt, pubEncrKey);
+GOPDQ_EXPOSE(bounds, helib::PubKey, std::vector<double>, skBounds);
+GOPDQ_EXPOSE(matrices, helib::PubKey, std::vector<helib::KeySwitch>, keySwitching);
+GOPDQ_EXPOSE(secrets, helib::SecKey, std::vector<helib::DoubleCRT>, sKeys);
+GOPDQ_EXPOSE(stream, helib::Logger, Stream, logStream_p);
+
+#undef GOPDQ_EXPOSE
+
+inline void switch_digits(helib::Ctxt&, const helib::KeySwitch&, std::vector<helib::DoubleCRT>&);
+
+template <auto method>
+struct Expose_switch_digits {
+  friend void switch_digits(helib::Ctxt& ct, const helib::KeySwitch& key,
+                            std::vector<helib::DoubleCRT>& digits) {
+    (ct.*method)(key, digits);
+  }
+};
+template struct Expose_switch_digits<&helib::Ctxt::keySwitchDigits>;
+
+}  // namespace gopdq::member
