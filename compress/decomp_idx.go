@@ -1,0 +1,39 @@
+package compress
+
+import "github.com/gopdq/gopdq/internal/field"
+
+// DecompIdx returns the positions that the index vector marks, in ascending
+// order, given the decrypted slots of each ciphertext of an answer. It takes any
+// form but Bare, and fails as Decomp does.
+func (p *Plan) DecompIdx(answer [][]uint64) ([]int, error) {
+	if err := p.needForm("DecompIdx", IndexOnly, Indexed, Packed, Fermat, Table); err != nil {
+		return nil, err
+	}
+	found, _, err := p.reconstIdx(answer)
+	if err != nil {
+		return nil, err
+	}
+	positions := make([]int, len(found))
+	for k, i := range found {
+		positions[k] = int(i)
+	}
+	return positions, nil
+}
+
+// reconstIdx returns the index set of an answer, and its sums e. Since N < p,
+// sum 0 of v is the exact count.
+func (p *Plan) reconstIdx(answer [][]uint64) (positions, e []uint64, err error) {
+	w, e, err := p.Sums(answer)
+	switch {
+	case err != nil:
+		return nil, nil, err
+	case w[0] > uint64(p.length):
+		return nil, nil, corrupt("it counts more entries than the vector has positions")
+	case w[0] > uint64(p.s):
+		return nil, nil, &OverflowError{Count: int(w[0]), Bound: p.s}
+	}
+	if positions, err = field.ReconstIdx(p.field, w, p.length); err != nil {
+		return nil, nil, corrupt(err.Error())
+	}
+	return positions, e, nil
+}
