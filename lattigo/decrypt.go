@@ -1,0 +1,100 @@
+package lattigo
+
+import (
+	"math"
+	"slices"
+
+	"github.com/tuneinsight/lattigo/v6/ring"
+
+	"github.com/gopdq/gopdq/internal/he"
+)
+
+func (s *bgvSecret) Multiply(c1 []uint64) ([]uint64, error) {
+	if err := s.params.CheckRows([][]uint64{c1}, s.params.Q[:1]); err != nil {
+		return nil, err
+	}
+	row, product := s.q[0], make([]uint64, len(c1))
+	row.NTTLazy(c1, product)
+	row.MulCoeffsMontgomery(product, row.s(), product)
+	row.INTT(product, product)
+	return product, nil
+}
+
+func (s *bgvSecret) Decrypt(ct he.Ciphertext) ([]uint64, float64, error) {
+	c, err := s.polys(ct, 0)
+	if err != nil {
+		return nil, 0, err
+	}
+	n, t := s.params.N(), s.params.T
+	plain, err := ring.NewSubRing(n, t)
+	if err != nil {
+		return nil, 0, err
+	}
+	noise := make([][]uint64, c.Rows())
+	for i, row := range s.q[:c.Rows()] {
+		x := slices.Clone(c[0][i])
+		row.MulCoeffsMontgomeryThenAdd(c[1][i], row.s(), x)
+		row.MulScalarMontgomery(x, row.scalar(t), x)
+		row.INTT(x, x)
+		noise[i] = x
+	}
+	s.toDigits(noise)
+	message, digit, modT := make([]uint64, n), make([]uint64, n), primeRing{SubRing: plain}
+	for i, shifted := range slices.Backward(noise) {
+		q := s.params.Q[i]
+		unshift(modT, digit, shifted, q)
+		plain.MulScalarMontgomeryThenAdd(message, modT.scalar(q%t), digit)
+		message, digit = digit, message
+	}
+	return message, logRMS(noise, s.params.Q), nil
+}
+
+// toDigits rewrites residues by Garner's method, as the digits of the centred
+// integer d_0 + d_1·q_0 + d_2·q_0·q_1 + ... Each digit is centred too, and is
+// left shifted up by half its prime.
+func (s *bgvSecret) toDigits(rows [][]uint64) {
+	digit := make([]uint64, s.params.N())
+	for i, shifted := range rows {
+		q := s.params.Q[i]
+		s.q[i].AddScalar(shifted, q/2, shifted)
+		for j := i + 1; j < len(rows); j++ {
+			p := s.q[j].primeRing
+			unshift(p, digit, shifted, q)
+			p.SubThenMulScalarMontgomeryTwoModulus(rows[j], digit, p.inverse(q), rows[j])
+		}
+	}
+}
+
+// unshift sets out to the digit of the prime q, modulo p.
+func unshift(p primeRing, out, shifted []uint64, q uint64) {
+	p.Reduce(shifted, out)
+	p.SubScalar(out, q/2%p.Modulus, out)
+}
+
+// logRMS returns log2 of the root mean square of what toDigits wrote, or 0 for
+// zero. It counts in units of the highest digit in use, so no double overflows.
+func logRMS(digits [][]uint64, primes []uint64) float64 {
+	top := len(digits) - 1
+	for top > 0 && !slices.ContainsFunc(digits[top], func(x uint64) bool { return x != primes[top]/2 }) {
+		top--
+	}
+	values, unit := make([]float64, len(digits[0])), 0.0
+	for i, row := range digits[:top+1] {
+		below := 1.0
+		if i > 0 {
+			below = float64(primes[i-1])
+		}
+		unit += math.Log2(below)
+		for j, x := range row {
+			values[j] = values[j]/below + float64(int64(x-primes[i]/2))
+		}
+	}
+	var squares float64
+	for _, x := range values {
+		squares += x * x
+	}
+	if squares == 0 {
+		return 0
+	}
+	return unit + math.Log2(squares/float64(len(values)))/2
+}

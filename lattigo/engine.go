@@ -1,0 +1,156 @@
+package lattigo
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/gopdq/gopdq/internal/he"
+	"github.com/gopdq/gopdq/internal/kernel"
+	"github.com/gopdq/gopdq/internal/rns"
+)
+
+func init() { he.Register(engine{kernel.Best()}) }
+
+// engine keeps Lattigo's form of BGV, in which a phase is m/T + e. Whatever is
+// secret goes through Lattigo's arithmetic, and the rest through the kernels.
+type engine struct{ kind kernel.Kind }
+
+func (engine) Name() string { return "lattigo" }
+
+func (e engine) Kernel() string { return e.kind.String() }
+
+func (e engine) NewRing(p he.Params) (he.Ring, error) {
+	if err := p.Validate(); err != nil {
+		return nil, err
+	}
+	p.Q, p.P = slices.Clone(p.Q), slices.Clone(p.P)
+	public, err := rns.NewRing(p, e.kind)
+	if err != nil {
+		return nil, err
+	}
+	return &bgvRing{params: p, public: public}, nil
+}
+
+type bgvRing struct {
+	params he.Params
+	public *rns.Ring
+}
+
+func (r *bgvRing) Params() he.Params { return r.params }
+
+func (r *bgvRing) checkLevel(level int) error {
+	if level < 0 || level >= len(r.params.Q) {
+		return fmt.Errorf("level %d is outside 0 to %d", level, len(r.params.Q)-1)
+	}
+	return nil
+}
+
+func (r *bgvRing) errMessage() error {
+	return fmt.Errorf("a message is not %d coefficients below %d", r.params.N(), r.params.T)
+}
+
+func (r *bgvRing) Encode(coeffs []uint64, level int) (he.Plaintext, error) {
+	if err := r.checkLevel(level); err != nil {
+		return nil, err
+	}
+	if len(coeffs) != r.params.N() {
+		return nil, r.errMessage()
+	}
+	rows, ok := r.public.Encode(coeffs, r.params.T, level+1)
+	if !ok {
+		return nil, r.errMessage()
+	}
+	return &multiplicand{r, rows}, nil
+}
+
+func (r *bgvRing) Load(s he.Seeded) (he.Ciphertext, error) {
+	if err := r.checkLevel(len(s.Rows) - 1); err != nil {
+		return nil, err
+	}
+	primes := r.params.Q[:len(s.Rows)]
+	if err := r.params.CheckRows(s.Rows, primes); err != nil {
+		return nil, err
+	}
+	// The rows are copied because Free would give them to another ciphertext.
+	return r.wrap(rns.Ciphertext{r.public.Clone(s.Rows), r.uniform(&s.Seed, primes)}), nil
+}
+
+func (r *bgvRing) uniform(seed *[32]byte, primes []uint64) rns.Poly {
+	p := r.public.NewPoly(len(primes))
+	for i, q := range primes {
+		he.Uniform(p[i], seed, q)
+	}
+	return p
+}
+
+// encrypted is the engine's he.Ciphertext.
+type encrypted struct {
+	ring  *bgvRing
+	polys rns.Ciphertext
+}
+
+func (c *encrypted) Level() int { return c.polys.Rows() - 1 }
+
+func (c *encrypted) Free() {
+	c.polys.Free()
+	c.polys = rns.Ciphertext{}
+}
+
+// multiplicand is the engine's he.Plaintext.
+type multiplicand struct {
+	ring *bgvRing
+	rows rns.Poly
+}
+
+func (p *multiplicand) Free() {
+	p.rows.Free()
+	p.rows = nil
+}
+
+func (r *bgvRing) wrap(c rns.Ciphertext) he.Ciphertext { return &encrypted{r, c} }
+
+func (r *bgvRing) checkOperand(what string, owner *bgvRing, rows, level int) error {
+	switch {
+	case rows == 0:
+		return fmt.Errorf("a %s is used after Free", what)
+	case owner != r && !owner.params.Equal(r.params):
+		return fmt.Errorf("a %s was made for other parameters", what)
+	case rows <= level:
+		return fmt.Errorf("a %s of level %d is used at level %d", what, rows-1, level)
+	}
+	return nil
+}
+
+// polys returns all rows of ct, if it may be used at that level.
+func (r *bgvRing) polys(ct he.Ciphertext, level int) (rns.Ciphertext, error) {
+	c, _ := ct.(*encrypted)
+	if c == nil {
+		return rns.Ciphertext{}, errors.New("a ciphertext is nil, or not of the lattigo engine")
+	}
+	return c.polys, r.checkOperand("ciphertext", c.ring, c.polys.Rows(), level)
+}
+
+// factor is polys for a plaintext. It returns nil for nil, which stands for 1.
+func (r *bgvRing) factor(pt he.Plaintext, level int) (rns.Poly, error) {
+	if pt == nil {
+		return nil, nil
+	}
+	p, _ := pt.(*multiplicand)
+	if p == nil {
+		return nil, errors.New("a plaintext is not of the lattigo engine")
+	}
+	return p.rows, r.checkOperand("plaintext", p.ring, len(p.rows), level)
+}
+
+// unwrapAll applies polys or factor to a list.
+func unwrapAll[In, Out any](operands []In, level int, unwrap func(In, int) (Out, error)) ([]Out, error) {
+	outs := make([]Out, len(operands))
+	for i, operand := range operands {
+		var err error
+		if outs[i], err = unwrap(operand, level); err != nil {
+			return nil, err
+		}
+	}
+	return outs, nil
+}

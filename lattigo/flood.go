@@ -1,0 +1,70 @@
+package lattigo
+
+import (
+	"crypto/rand"
+	"encoding/binary"
+	"errors"
+	"fmt"
+
+	"github.com/tuneinsight/lattigo/v6/ring"
+
+	"github.com/gopdq/gopdq/internal/he"
+)
+
+// Flood uses Lattigo's arithmetic alone: what it adds is the server's secret.
+func (e *bgvEvaluator) Flood(ct he.Ciphertext, bits int) (he.Ciphertext, error) {
+	c, err := e.polys(ct, 0)
+	if err != nil {
+		return nil, err
+	}
+	if limit := he.MaxPrimes * he.MaxPrimeBits; bits < 0 || bits > limit {
+		return nil, fmt.Errorf("flooding takes 0 to %d bits, not %d", limit, bits)
+	}
+	key, err := e.key(keyName{kind: he.Public}, c.Rows()-1)
+	if err != nil {
+		return nil, err
+	}
+	rings, err := e.private(e.params.Q[:c.Rows()])
+	if err != nil {
+		return nil, err
+	}
+	u, errU := sampleSmall(rings[0], uniformTernary)
+	e0, err0 := sampleSmall(rings[0], gaussian)
+	e1, err1 := sampleSmall(rings[0], gaussian)
+	if err := errors.Join(errU, err0, err1); err != nil {
+		return nil, err
+	}
+	limbs, out := sampleLimbs(e.params.N(), bits+1), e.public.NewCiphertext(c.Rows())
+	for i, p := range rings {
+		power := func(e int) uint64 { return ring.ModExp(2, uint64(e), p.Modulus) }
+		c0, c1 := out[0][i], out[1][i]
+		embed(p, c0, e0)
+		embed(p, c1, e1)
+		for j, limb := range limbs {
+			p.MulScalarMontgomeryThenAdd(limb, p.scalar(power(64*j)), c0)
+		}
+		p.SubScalar(c0, power(bits), c0)
+		blind := multiplier(p, u)
+		for half, row := range [][]uint64{c0, c1} {
+			p.NTT(row, row)
+			p.MulCoeffsMontgomeryThenAdd(key.Parts[0][half][i], blind, row)
+			p.Add(row, c[half][i], row)
+		}
+	}
+	return e.wrap(out), nil
+}
+
+// sampleLimbs draws n uniform integers below 2^bits, as rows of words, lowest first.
+func sampleLimbs(n, bits int) [][]uint64 {
+	var limbs [][]uint64
+	random := make([]byte, 8*n)
+	for ; bits > 0; bits -= 64 {
+		_, _ = rand.Read(random) // never fails
+		limb := make([]uint64, n)
+		for i := range limb {
+			limb[i] = binary.LittleEndian.Uint64(random[8*i:]) >> max(64-bits, 0)
+		}
+		limbs = append(limbs, limb)
+	}
+	return limbs
+}
