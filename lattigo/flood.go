@@ -3,7 +3,6 @@ package lattigo
 import (
 	"crypto/rand"
 	"encoding/binary"
-	"errors"
 	"fmt"
 
 	"github.com/tuneinsight/lattigo/v6/ring"
@@ -28,12 +27,11 @@ func (e *bgvEvaluator) Flood(ct he.Ciphertext, bits int) (he.Ciphertext, error) 
 	if err != nil {
 		return nil, err
 	}
-	u, errU := sampleSmall(rings[0], uniformTernary)
-	e0, err0 := sampleSmall(rings[0], gaussian)
-	e1, err1 := sampleSmall(rings[0], gaussian)
-	if err := errors.Join(errU, err0, err1); err != nil {
+	u, err := e.SampleSecret()
+	if err != nil {
 		return nil, err
 	}
+	e0, e1 := sampleError(rings[0]), sampleError(rings[0])
 	limbs, out := sampleLimbs(e.params.N(), bits+1), e.public.NewCiphertext(c.Rows())
 	for i, p := range rings {
 		power := func(e int) uint64 { return ring.ModExp(2, uint64(e), p.Modulus) }

@@ -74,28 +74,28 @@ type entropy struct{ buffer *bufio.Reader }
 
 func (e entropy) Read(p []byte) (int, error) { return io.ReadFull(e.buffer, p) }
 
-var (
-	uniformTernary = ring.Ternary{P: 2.0 / 3}
-	gaussian       = rlwe.DefaultXe
-)
+func newEntropy() entropy { return entropy{bufio.NewReaderSize(rand.Reader, 1<<14)} }
 
-// sampleSmall draws n integers with Lattigo's sampler.
-func sampleSmall(p primeRing, distribution ring.DistributionParameters) ([]int8, error) {
-	sampler, err := ring.NewSampler(entropy{bufio.NewReaderSize(rand.Reader, 1<<14)}, p.whole, distribution, false)
-	if err != nil {
-		return nil, err
+func centred(row []uint64, q uint64) []int8 {
+	small := make([]int8, len(row))
+	for i, x := range row {
+		small[i] = int8(centre(x, q))
 	}
-	small := make([]int8, p.N)
-	for i, x := range sampler.ReadNew().Coeffs[0] {
-		small[i] = int8(centre(x, p.Modulus))
-	}
-	return small, nil
+	return small
 }
 
+// sampleError draws Gaussian integers of deviation 3.2.
+func sampleError(p primeRing) []int8 {
+	return centred(ring.NewGaussianSampler(newEntropy(), p.whole, rlwe.DefaultXe, false).ReadNew().Coeffs[0], p.Modulus)
+}
+
+// SampleSecret runs Lattigo's uniform sampler modulo 3. Its ternary sampler uses
+// a coefficient's sign bit again for the next one, which makes them dependent.
 func (r *bgvRing) SampleSecret() ([]int8, error) {
-	rings, err := r.private(r.params.Q[:1])
+	three, err := ring.NewSubRing(r.params.N(), 3)
 	if err != nil {
 		return nil, err
 	}
-	return sampleSmall(rings[0], uniformTernary)
+	sampler := ring.NewUniformSampler(newEntropy(), &ring.Ring{SubRings: []*ring.SubRing{three}})
+	return centred(sampler.ReadNew().Coeffs[0], 3), nil
 }

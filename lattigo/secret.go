@@ -55,11 +55,8 @@ func (r *bgvRing) NewSecret(coeffs []int8) (he.Secret, error) {
 
 // sample returns e - a·s for a fresh error e and a fresh seed of a. If add is not
 // nil it may add to the i-th row of e, in coefficient form.
-func (s *bgvSecret) sample(rows []secretRow, add func(i int, e []uint64)) (he.Seeded, error) {
-	e, err := sampleSmall(rows[0].primeRing, gaussian)
-	if err != nil {
-		return he.Seeded{}, err
-	}
+func (s *bgvSecret) sample(rows []secretRow, add func(i int, e []uint64)) he.Seeded {
+	e := sampleError(rows[0].primeRing)
 	out := he.Seeded{Rows: make([][]uint64, len(rows))}
 	_, _ = rand.Read(out.Seed[:]) // never fails
 	a := s.public.NewPoly(1)
@@ -75,7 +72,7 @@ func (s *bgvSecret) sample(rows []secretRow, add func(i int, e []uint64)) (he.Se
 		row.MulCoeffsMontgomeryThenSub(a[0], row.s(), b)
 		out.Rows[i] = b
 	}
-	return out, nil
+	return out
 }
 
 func (s *bgvSecret) Encrypt(coeffs []uint64, level int) (he.Seeded, error) {
@@ -86,15 +83,15 @@ func (s *bgvSecret) Encrypt(coeffs []uint64, level int) (he.Seeded, error) {
 	if len(coeffs) != s.params.N() || slices.Max(coeffs) >= t {
 		return he.Seeded{}, s.errMessage()
 	}
-	centred, lifted := make([]int64, len(coeffs)), make([]uint64, len(coeffs))
+	message, lifted := make([]int64, len(coeffs)), make([]uint64, len(coeffs))
 	for i, m := range coeffs {
-		centred[i] = centre(m, t)
+		message[i] = centre(m, t)
 	}
 	return s.sample(s.q[:level+1], func(i int, e []uint64) {
 		p := s.q[i].primeRing
-		embed(p, lifted, centred)
+		embed(p, lifted, message)
 		p.MulScalarMontgomeryThenAdd(lifted, p.inverse(t), e)
-	})
+	}), nil
 }
 
 func (s *bgvSecret) NewKey(spec he.KeySpec, target []int8) (he.Key, error) {
@@ -108,9 +105,7 @@ func (s *bgvSecret) NewKey(spec he.KeySpec, target []int8) (he.Key, error) {
 	}
 	key := he.Key{Spec: spec, Parts: make([]he.Seeded, spec.Digits())}
 	for j := range key.Parts {
-		if key.Parts[j], err = s.sample(under, nil); err != nil {
-			return he.Key{}, err
-		}
+		key.Parts[j] = s.sample(under, nil)
 	}
 	if spec.Kind == he.Public {
 		return key, nil
