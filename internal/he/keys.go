@@ -131,3 +131,17 @@ func (p Params) CheckKey(k Key) error {
 	}
 	return nil
 }
+
+// KeyList collects the keys that a computation needs.
+type KeyList []KeySpec
+
+// Need adds a key, or raises the level of the one for the same job.
+func (l *KeyList) Need(s KeySpec) {
+	for i, old := range *l {
+		if old.Kind == s.Kind && old.Galois == s.Galois && old.LogN == s.LogN {
+			(*l)[i].Level = max(old.Level, s.Level)
+			return
+		}
+	}
+	*l = append(*l, s)
+}

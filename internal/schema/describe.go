@@ -1,0 +1,226 @@
+package schema
+
+import (
+	"crypto/rand"
+	"maps"
+	"math/big"
+	"math/bits"
+	"slices"
+	"time"
+	"unicode/utf8"
+
+	"github.com/gopdq/gopdq/internal/table"
+	"github.com/gopdq/gopdq/internal/value"
+)
+
+// A text column's values are published when they are this few, and repeat.
+const (
+	maxValues      = 1024
+	maxValuesBytes = 32 << 10
+	minRepeats     = 4
+	maxAlphabet    = 4096
+)
+
+// The stored forms of the dates that have a four-digit year.
+var (
+	firstDay = table.Days(time.Date(0, 1, 1, 0, 0, 0, 0, time.UTC))
+	lastDay  = table.Days(time.Date(9999, 12, 31, 0, 0, 0, 0, time.UTC))
+)
+
+// Describe returns the schema of a table in the clear. A two-sided schema shows
+// each column's width, rounded up, and nothing else of its cells.
+func Describe(t *table.Table, engine string, twoSided bool) *Schema {
+	s := &Schema{Name: t.Name, Engine: engine, Rows: t.Rows, Salt: make([]byte, 16), TwoSided: twoSided}
+	rand.Read(s.Salt)
+	for _, source := range t.Columns {
+		c := Column{Name: source.Name, Kind: source.Kind, Nullable: twoSided || slices.Contains(source.Nulls, true)}
+		if source.Kind == table.Text {
+			c.describeText(source, t.Rows, twoSided)
+		} else {
+			c.describeNumbers(source, t.Rows, twoSided)
+		}
+		s.Columns = append(s.Columns, c)
+		if !twoSided {
+			s.Size += csvBytes(source, t.Rows)
+		}
+	}
+	return s
+}
+
+// DescribeSealed returns the schema of a table about to be encrypted, with its
+// Content still in place. Every stored key bit is costly, so a searchable
+// column's keys are ranks unless its numbers are nearly as short.
+func DescribeSealed(t *table.Table, engine string, search func(column int) bool) *Schema {
+	s := &Schema{Name: t.Name, Engine: engine, Rows: t.Rows, Salt: make([]byte, 16)}
+	rand.Read(s.Salt)
+	for i, source := range t.Columns {
+		c := Column{Name: source.Name, Kind: source.Kind, Nullable: true, NoSearch: !search(i)}
+		if source.Kind != table.Text {
+			c.describeNumbers(source, t.Rows, false)
+		}
+		if c.NoSearch {
+			if source.Kind == table.Text {
+				c.Bytes = longest(source, t.Rows)
+				c.CellBits = c.LengthBits() + 8*c.Bytes
+			}
+			c.KeyBits = 0
+		} else if values := distinct(source, t.Rows, t.Rows); source.Kind == table.Text || bits.Len(uint(len(values)))+2 < c.KeyBits {
+			c.useRanks(values)
+		}
+		s.Columns = append(s.Columns, c)
+	}
+	return s
+}
+
+func (c *Column) useRanks(values []string) {
+	if len(values) == 0 {
+		values = []string{""} // an empty list would not survive JSON
+	}
+	c.Values, c.KeyBits = values, max(1, bits.Len(uint(len(values)-1+c.First())))
+	if c.Kind == table.Text {
+		c.CellBits = c.KeyBits
+	}
+}
+
+// LengthBits is the width of the length that leads a spelled cell. It holds the
+// number of bytes plus one, or 0 for NULL.
+func (c *Column) LengthBits() int { return bits.Len(uint(c.Bytes + 1)) }
+
+func (c *Column) describeNumbers(source *table.Column, rows int, twoSided bool) {
+	low, high := extremes(source, rows)
+	switch {
+	case twoSided && c.Kind == table.Date:
+		low, high = big.NewInt(firstDay), big.NewInt(lastDay)
+	case twoSided:
+		width := (max(low.BitLen(), high.BitLen()) + 16) / 16 * 16
+		high = new(big.Int).Lsh(big.NewInt(1), uint(width-1))
+		high.Sub(high, big.NewInt(1))
+		low = new(big.Int).Neg(high)
+	}
+	c.Scale = source.Scale
+	c.SetRange(low, high)
+	c.Chars = len(time.DateOnly)
+	if c.Kind != table.Date {
+		c.Chars = max(len(low.String()), len(high.String()), c.Scale+2) + min(c.Scale, 1)
+	}
+	c.Alphabet, c.CharBits = "-.0123456789", 4
+}
+
+// SetRange gives codes to the stored numbers from low to high.
+func (c *Column) SetRange(low, high *big.Int) {
+	c.Base = new(big.Int).Sub(low, big.NewInt(int64(c.First())))
+	c.CellBits = max(1, new(big.Int).Sub(high, c.Base).BitLen())
+	c.KeyBits = c.CellBits
+}
+
+func extremes(source *table.Column, rows int) (low, high *big.Int) {
+	least, most := -1, -1
+	less := func(i, j int) bool { return source.Ints[i] < source.Ints[j] }
+	if source.Bigs != nil {
+		less = func(i, j int) bool { return source.Bigs[i].Cmp(source.Bigs[j]) < 0 }
+	}
+	for row := range rows {
+		if source.Null(row) {
+			continue
+		}
+		if least < 0 || less(row, least) {
+			least = row
+		}
+		if most < 0 || less(most, row) {
+			most = row
+		}
+	}
+	if least < 0 {
+		return new(big.Int), new(big.Int)
+	}
+	return source.Number(least), source.Number(most)
+}
+
+func (c *Column) describeText(source *table.Column, rows int, twoSided bool) {
+	if !twoSided {
+		values := distinct(source, rows, min(maxValues, rows/minRepeats))
+		size := 0
+		for _, v := range values {
+			size += len(v)
+		}
+		if values != nil && size <= maxValuesBytes {
+			c.useRanks(values)
+			return
+		}
+	}
+	c.Bytes, c.Chars = longest(source, rows), 1
+	for row := range rows {
+		text := source.String(row)
+		c.Chars = max(c.Chars, utf8.RuneCountInString(text))
+		for k := 0; !twoSided && len(text) > TierBytes<<k; k++ {
+			if k == len(c.Longer) {
+				c.Longer = append(c.Longer, 0)
+			}
+			c.Longer[k]++
+		}
+	}
+	letters := alphabet(source.Data)
+	c.CharBits = 7
+	if len(letters) > 0 && letters[len(letters)-1] >= 1<<7 {
+		c.CharBits = max(16, bits.Len32(uint32(letters[len(letters)-1]))/17*21)
+	}
+	if twoSided {
+		c.Bytes = max(16, 1<<bits.Len(uint(c.Bytes-1)))
+		c.Chars = c.Bytes
+	} else if len(letters) > 0 && len(letters) <= maxAlphabet {
+		c.Alphabet, c.CharBits = string(letters), max(1, bits.Len(uint(len(letters)-1)))
+	}
+	c.KeyBits, c.CellBits = 8*c.Bytes, c.LengthBits()+8*c.Bytes
+}
+
+func longest(source *table.Column, rows int) int {
+	most := 1
+	for row := range rows {
+		most = max(most, len(source.String(row)))
+	}
+	return most
+}
+
+// alphabet returns the folded characters of text, in order.
+func alphabet(text string) (letters []rune) {
+	seen := new(big.Int)
+	for _, r := range text {
+		if r = value.Fold(r); seen.Bit(int(r)) == 0 {
+			seen.SetBit(seen, int(r), 1)
+			letters = append(letters, r)
+		}
+	}
+	slices.Sort(letters)
+	return letters
+}
+
+// distinct returns the column's values in order, or nil if there are none or
+// more than limit.
+func distinct(source *table.Column, rows, limit int) []string {
+	first := map[string]int{}
+	for row := range rows {
+		if !source.Null(row) {
+			if first[source.String(row)] = row; len(first) > limit {
+				return nil
+			}
+		}
+	}
+	if source.Kind == table.Text {
+		return slices.Sorted(maps.Keys(first))
+	}
+	return slices.SortedFunc(maps.Keys(first), func(a, b string) int {
+		return source.Number(first[a]).Cmp(source.Number(first[b]))
+	})
+}
+
+// csvBytes estimates a column's share of a CSV file from a sample of its rows.
+func csvBytes(source *table.Column, rows int) int64 {
+	size := int64(len(source.Name) + 1 + rows + len(source.Data))
+	if source.Kind != table.Text {
+		step := rows/4096 + 1
+		for row := 0; row < rows; row += step {
+			size += int64(step * len(source.String(row)))
+		}
+	}
+	return size
+}
