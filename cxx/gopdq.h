@@ -49,14 +49,14 @@ uint64_t gopdq_live_objects(void);
 gopdq_result gopdq_context_new(int64_t m, uint64_t p, int64_t bits, int64_t c);
 
 typedef struct {
-  int64_t levels;       /* ciphertext primes */
   int64_t modulus_bits; /* of ciphertext and special primes together */
   double security;      /* by HElib's estimate */
   uint64_t fingerprint; /* of the primes and of NTL's roots of unity for them */
 } gopdq_context_facts;
 
 gopdq_result gopdq_context_describe(gopdq_handle context, gopdq_context_facts* out);
-gopdq_result gopdq_encode(gopdq_handle context, const uint64_t* slots, size_t count);
+/* owner is a context or a public key. */
+gopdq_result gopdq_encode(gopdq_handle owner, const uint64_t* slots, size_t count);
 
 /* Moves column c+columns of both rows to column c, and swaps the rows if asked. */
 typedef struct {

@@ -1,8 +1,9 @@
-// Private members of HElib that hoisting, ring switching and checked loading
-// need. An explicit instantiation may name a private member, so this is standard
-// C++, and a release of HElib that changes one of them fails to compile.
+// Private members of HElib that fast contexts, hoisting, ring switching and
+// checked loading need. An explicit instantiation may name a private member, so
+// this is standard C++, and an HElib that changes one of them fails to compile.
 #pragma once
 
+#include <helib/Context.h>
 #include <helib/keys.h>
 #include <helib/log.h>
 
@@ -28,6 +29,7 @@ GOPDQ_EXPOSE(zero, helib::PubKey, helib::Ctxt, pubEncrKey);
 GOPDQ_EXPOSE(bounds, helib::PubKey, std::vector<double>, skBounds);
 GOPDQ_EXPOSE(matrices, helib::PubKey, std::vector<helib::KeySwitch>, keySwitching);
 GOPDQ_EXPOSE(secrets, helib::SecKey, std::vector<helib::DoubleCRT>, sKeys);
+GOPDQ_EXPOSE(tables, helib::PAlgebraMod, helib::ClonedPtr<helib::PAlgebraModBase>, rep);
 GOPDQ_EXPOSE(stream, helib::Logger, Stream, logStream_p);
 
 #undef GOPDQ_EXPOSE

@@ -1,0 +1,166 @@
+// A BGV helib::Context with the shim's own slot encoder, and its values.
+#pragma once
+
+#include <helib/norms.h>
+
+#include "members.hpp"
+#include "rows.hpp"
+
+namespace gopdq {
+
+// HElib's slot tables take time and memory that grow with n², and no operation
+// on a Ctxt reads them. So the context starts as CKKS, which has none, and then
+// receives the true algebra of (m, p) and the tables of a tiny ring with the same p.
+// Its chain, its noise estimates and its serialisation are those of a stock
+// context. Its EncryptedArray is meaningless: slots are one transform modulo p.
+struct Context : Object {
+  const long n;
+  const word p;
+  const helib::PAlgebra tiny;
+  helib::PAlgebraMod spare;
+  std::unique_ptr<helib::Context> he;
+  std::unique_ptr<const helib::Cmodulus> plain;
+  NTL::vec_long points;
+  // Slot (row r, column c) is HElib's slot 2c+r for the generators 3 and -1: the
+  // value at z^(±1/3^c), where z is the greatest primitive m-th root of unity.
+  std::vector<long> entry;
+
+  Context(long m, word prime, long bits, long c) : n(m / 2), p(prime), tiny(8, p), spare(tiny, 1), entry(n) {
+    he.reset(helib::ContextBuilder<helib::CKKS>().m(m).gens({3}).ords({m / 4}).buildModChain(false).buildPtr());
+    retag(const_cast<helib::PAlgebra&>(he->getZMStar()), m, p);
+    member::tables(const_cast<helib::PAlgebraMod&>(he->getAlMod())).swap(member::tables(spare));
+    he->buildModChain(bits, c);
+    require(!he->inChain(p), "the plaintext prime is one of the chain's primes");
+
+    plain = std::make_unique<helib::Cmodulus>(he->getZMStar(), p, 0);
+    points = points_of(*plain);
+    const word third = NTL::InvMod(3, m);
+    long at = std::max_element(points.begin(), points.end()) - points.begin();
+    for (long column = 0; column < n / 2; column++, at = moved(at, third, n)) {
+      entry[column] = at;
+      entry[n / 2 + column] = n - 1 - at;
+    }
+  }
+
+  // PAlgebra has no assignment. Its constructor accepts every checked m and p.
+  static void retag(helib::PAlgebra& algebra, long m, long p) {
+    algebra.~PAlgebra();
+    new (&algebra) helib::PAlgebra(m, p, {3, m - 1}, {m / 4, 2});
+  }
+
+  word point(long slot) const { return points[entry[slot]]; }
+
+  helib::zzX encode(const uint64_t* slots, size_t count) const {
+    require_array(slots, count);
+    require(count <= size_t(n), "the vector is longer than the number of slots");
+    helib::zzX poly;
+    poly.SetLength(n, 0);
+    for (size_t i = 0; i < count; i++) {
+      require(slots[i] < p, "a value reaches the plaintext prime");
+      poly[entry[i]] = slots[i];
+    }
+    const std::vector<word> coeffs = backward(*plain, poly);
+    for (long j = 0; j < n; j++) poly[j] = centred(coeffs[j], p);
+    return poly;
+  }
+
+  void decode(const NTL::ZZX& poly, uint64_t* slots) const {
+    NTL::vec_long values;
+    plain->FFT(values, poly);
+    for (long i = 0; i < n; i++) slots[i] = values[entry[i]];
+  }
+
+  long automorphism(gopdq_rotation r) const {
+    const long k = NTL::PowerMod(3, -(r.columns % (n / 2)), 2 * n);
+    return r.swap_rows ? 2 * n - k : k;
+  }
+};
+
+struct Plaintext : Object {
+  const Ref<Context> context;
+  const helib::zzX poly;
+  // Key switching leaves the special primes in a Ctxt, so they are here too.
+  const DoubleCRT rows;
+  // Never 0: HElib divides by noise bounds, and NTL aborts on a division by zero.
+  const double size;
+
+  Plaintext(const Ref<Context>& c, const uint64_t* slots, size_t count)
+      : context(c), poly(c->encode(slots, count)),
+        rows(small_poly(*c->he, c->he->fullPrimes(), [at = poly.elts()](long j) { return at[j]; })),
+        size(std::max(1.0, helib::embeddingLargestCoeff(poly, c->he->getZMStar()))) {}
+};
+
+struct PublicKey : Object {
+  const Ref<Context> context;
+  const helib::PubKey he;
+  PublicKey(Ref<Context> c, const helib::PubKey& key) : context(std::move(c)), he(key) {}
+};
+
+// Ciphertexts hold the public key, which is a copy, and so never the secret.
+struct SecretKey : Object {
+  const Ref<Context> context;
+  helib::SecKey he;
+  Ref<PublicKey> shared;
+  explicit SecretKey(const Ref<Context>& c) : context(c), he(*c->he) {}
+};
+
+// Always of two parts, on a prefix of the ciphertext primes, with all special
+// primes or none, and with a noise bound under which it decrypts.
+struct Ciphertext : Object {
+  const Ref<PublicKey> key;
+  helib::Ctxt he;
+  explicit Ciphertext(const Ref<PublicKey>& k) : key(k), he(k->he) {}
+  Ciphertext(const Ciphertext& other) : Object(), key(other.key), he(other.he) {}
+  const helib::Context& context() const { return he.getContext(); }
+  long level() const { return (he.getPrimeSet() & context().getCtxtPrimes()).card() - 1; }
+};
+
+inline const Ref<Ciphertext>& sound(const Ref<Ciphertext>& ct) {
+  require(ct->he.isCorrect(), "the result might not decrypt\nhint: raise Params.Bits, or multiply less",
+          GOPDQ_NOISE);
+  return ct;
+}
+
+inline void same_context(const Ref<Context>& a, const Ref<Context>& b) {
+  require(a == b, "the operands belong to two contexts", GOPDQ_MISMATCH);
+}
+
+inline void same_key(const Ref<PublicKey>& a, const Ref<PublicKey>& b) {
+  same_context(a->context, b->context);
+  require(a == b, "the operands belong to two keys", GOPDQ_MISMATCH);
+}
+
+}  // namespace gopdq
+
+gopdq_result gopdq_context_new(int64_t m, uint64_t p, int64_t bits, int64_t c) {
+  using namespace gopdq;
+  return guard([&] {
+    require(m >= 32 && m <= 1 << 17 && (m & (m - 1)) == 0, "M is not a power of two from 32 to 131072");
+    require(p >> 32 == 0 && p % m == 1 && is_prime(p),
+            "P is not a prime below 2^32 that is 1 modulo M\nhint: 65537 serves M up to 65536, and 786433 every M");
+    require(bits >= 1 && bits <= 1700, "Bits is outside 1 to 1700");
+    require(c >= 1 && c <= 32, "C is outside 1 to 32");
+    return publish(std::make_shared<Context>(m, p, bits, c));
+  });
+}
+
+gopdq_result gopdq_context_describe(gopdq_handle context, gopdq_context_facts* out) {
+  using namespace gopdq;
+  return guard([&] {
+    auto c = find<Context>(context);
+    require_array(out, 1);
+    const helib::Context& he = *c->he;
+    *out = {he.bitSizeOfQ(), he.securityLevel(), 0};
+    for (long i : he.fullPrimes())
+      for (long x : {he.ithPrime(i), points_of(he.ithModulus(i))[0]})
+        out->fingerprint = (out->fingerprint ^ x) * 0x9e3779b97f4a7c15;
+  });
+}
+
+gopdq_result gopdq_encode(gopdq_handle owner, const uint64_t* slots, size_t count) {
+  using namespace gopdq;
+  return guard([&] {
+    auto key = std::dynamic_pointer_cast<PublicKey>(find<Object>(owner));
+    return publish(std::make_shared<Plaintext>(key ? key->context : find<Context>(owner), slots, count));
+  });
+}
