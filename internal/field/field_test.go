@@ -151,7 +151,8 @@ func TestRootsOfEverySmallPolynomial(t *testing.T) {
 		f := mustField(t, p)
 		for code := range p * p * p {
 			for degree := 2; degree <= 3; degree++ {
-				m := append([]uint64{code % p, code / p % p, code / p / p}[:degree], 1)
+				m := []uint64{code % p, code / p % p, code / p / p, 0}[:degree+1]
+				m[degree] = 1
 				var want []uint64
 				for x := range p {
 					if f.annihilates(m, []uint64{1, x, x * x % p, x * x * x % p}[:degree+1]) {

@@ -61,7 +61,8 @@ func TestRootsOfTwoDegreesAgree(t *testing.T) {
 	big, _, _ := encoded(t, 8)
 	small, _, _ := encoded(t, 5)
 	for i := range 1 << 8 {
-		require.Equal(t, small.Root(i%32), ring.ModExp(big.Root(i), 8, prime))
+		got := ring.ModExp(big.Root(i), 8, prime)
+		require.Equal(t, small.Root(i%32), got)
 	}
 }
 

@@ -17,7 +17,7 @@ func TestNotRegistered(t *testing.T) {
 	require.False(t, ok)
 }
 
-func TestUseAfterFree(t *testing.T) {
+func TestAliasingAndUseAfterFree(t *testing.T) {
 	ring, err := cleartext.Engine{}.NewRing(he.Params{LogN: 4, T: 97, Q: []uint64{193}, P: []uint64{257}})
 	require.NoError(t, err)
 	eval, err := ring.NewEvaluator(nil)
@@ -26,6 +26,14 @@ func TestUseAfterFree(t *testing.T) {
 	require.NoError(t, err)
 	pt, err := ring.Encode(make([]uint64, 16), 0)
 	require.NoError(t, err)
+
+	block := he.Block{Steps: []he.Ciphertext{ct}, Masks: []he.Plaintext{nil}, Diagonals: [][]he.Plaintext{{pt}}}
+	for _, product := range []he.Product{
+		{Sums: [][]he.Ciphertext{{ct, ct}}},
+		{Sums: [][]he.Ciphertext{{ct}}, Galois: []uint64{1}, Blocks: []he.Block{block}},
+	} {
+		require.ErrorContains(t, eval.MaskedProduct(t.Context(), product, 1), "changes in place")
+	}
 
 	pt.Free()
 	_, err = eval.DotPlain(0, []he.Ciphertext{ct}, []he.Plaintext{pt})

@@ -79,7 +79,7 @@ func (e evaluator) dot(level int, xs []he.Ciphertext, ys int, y func(i int) ([]u
 	if err := e.checkLevel(level); err != nil {
 		return nil, err
 	}
-	if len(xs) != ys || ys == 0 {
+	if len(xs) != ys {
 		return nil, fmt.Errorf("a dot product of %d by %d operands", len(xs), ys)
 	}
 	sum, product := e.zero(level), e.row()

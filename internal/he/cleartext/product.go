@@ -20,7 +20,7 @@ func (e evaluator) MaskedProduct(ctx context.Context, p he.Product, _ int) error
 			return err
 		}
 	}
-	sums := make([][]*ciphertext, len(p.Sums))
+	sums, seen := make([][]*ciphertext, len(p.Sums)), map[he.Ciphertext]bool{}
 	for w, row := range p.Sums {
 		if len(row) != len(p.Sums[0]) {
 			return errShape
@@ -32,6 +32,10 @@ func (e evaluator) MaskedProduct(ctx context.Context, p he.Product, _ int) error
 				if err != nil {
 					return err
 				}
+				if seen[ct] || slices.ContainsFunc(p.Blocks, func(b he.Block) bool { return slices.Contains(b.Steps, ct) }) {
+					return errors.New("a sum changes in place, so it cannot be a step or stand twice")
+				}
+				seen[ct] = true
 				copy(sum.points, old.points)
 			}
 			sums[w] = append(sums[w], sum)

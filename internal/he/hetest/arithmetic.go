@@ -55,6 +55,10 @@ func testDotPlain(p *party) {
 			p.holds(sum, want, level)
 		}
 	}
+	empty, err := eval.DotPlain(1, nil, nil)
+	p.NoError(err)
+	p.holds(empty, p.zero(), 1)
+
 	// A centred T-1 is -1, which adds no noise.
 	m, ct := p.cipher(1)
 	minus := p.monomial(-1, 0)
@@ -66,6 +70,9 @@ func testDotPlain(p *party) {
 func testDot(p *party) {
 	for _, shape := range keyShapes {
 		eval := p.evaluator(he.KeySpec{Kind: he.Relin, Level: shape.level, Special: shape.special})
+		empty, err := eval.Dot(shape.level, nil, nil)
+		p.NoError(err)
+		p.holds(empty, p.zero(), shape.level)
 		for level := range shape.level + 1 {
 			if level == 0 && p.T > 1<<17 {
 				continue // one prime cannot hold the product

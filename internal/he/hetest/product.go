@@ -15,7 +15,7 @@ func (p *party) product(level, blocks, rows, columns int, galois []uint64) (he.P
 		product.Sums[w], want[w] = make([]he.Ciphertext, columns), make([]poly, columns)
 		for g := range columns {
 			if want[w][g] = p.zero(); (w+g)%3 == 1 {
-				want[w][g], product.Sums[w][g] = p.cipher(level)
+				want[w][g], product.Sums[w][g] = p.cipher(min(top, level+g%2))
 			}
 		}
 	}
