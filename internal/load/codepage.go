@@ -118,7 +118,7 @@ func pairScore(b []byte, c *charset, weigh func(lead, trail byte) (float64, int)
 		if i != last && letterAt(b, i-1) {
 			weight /= 2
 		}
-		sum, count, last = sum+weight, count+1, i+size
+		sum, count, last = sum+min(weight, 1), count+1, i+size
 		i = last - 1
 	}
 	return sum / count
@@ -129,7 +129,7 @@ func japaneseScore(b []byte) float64 {
 	return pairScore(b, shiftJIS, func(lead, _ byte) (float64, int) {
 		switch {
 		case halfWidth(lead):
-			return 0.6, 1
+			return 0.68, 1 // not enough alone: most other code pages read as these
 		case lead == 0x80:
 			return 0, 1
 		case lead <= 0x98: // signs, kana and the first level of kanji
@@ -144,6 +144,10 @@ func chineseScore(b []byte) float64 {
 	common, late := 0, 0
 	score := pairScore(b, gb18030, func(lead, trail byte) (float64, int) {
 		switch {
+		case trail <= '9' && lead == 0x81: // Latin letters, which do belong in a word
+			return 2, 4
+		case lead == 0xa8 && 0xa1 <= trail && trail <= 0xc0: // those of pinyin
+			return 2, 2
 		case trail <= '9':
 			return 0.5, 4
 		case trail < 0xa1 || lead < 0xa1:

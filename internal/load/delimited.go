@@ -79,9 +79,10 @@ func (l *loader) guessSeparator(w window) byte {
 			fits = append(fits, f)
 		}
 	}
-	first := w.text[:strings.IndexAny(w.text+"\n", "\r\n")]
 	if len(fits) == 0 {
-		// The first line may be too long for the window, or broken.
+		first := strings.TrimLeft(w.text, " \r\n")
+		first = first[:strings.IndexAny(first+"\n", "\r\n")]
+		// The first line may be too long for the window, broken or bare separators.
 		count := func(separator byte) int { return strings.Count(first, string(separator)) }
 		separator := slices.MaxFunc([]byte("\t;|,"), func(a, b byte) int { return count(a) - count(b) })
 		if count(separator) > 0 && l.try(w, separator).rows == 0 {

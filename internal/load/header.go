@@ -122,7 +122,7 @@ func findHeader(head []record) int {
 	at := 0
 	for at+1 < len(shapes) {
 		next := at + 1
-		if !isComment(shapes[at], shapes[next]) {
+		if !isComment(shapes[at], shapes[next], head[next:]) {
 			for next < len(shapes) && !displaces(head, shapes, at, next) {
 				next++
 			}
@@ -136,7 +136,7 @@ func findHeader(head []record) int {
 }
 
 // isComment tells a comment from a header that starts with #.
-func isComment(s, next shape) bool {
+func isComment(s, next shape, below []record) bool {
 	switch {
 	case !s.comment():
 		return false
@@ -144,7 +144,11 @@ func isComment(s, next shape) bool {
 		return true
 	}
 	sentence := strings.Contains(s.cells[0], " ") || strings.HasPrefix(s.cells[0], "##")
-	return sentence && (next.comment() || next.values == 0 && (s.distinct == 1 || next.gap || len(s.cells) != len(next.cells)))
+	if !sentence || next.comment() || next.values > 0 {
+		return sentence && next.comment()
+	}
+	words, _ := overValues(below)
+	return words > 0 || s.distinct == 1 || next.gap || len(s.cells) != len(next.cells)
 }
 
 // displaces reports whether record j is the header, and those from i up to it

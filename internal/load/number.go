@@ -24,6 +24,7 @@ type numeral struct {
 	styles  styles // in which it is one; none for other text
 	twofold bool   // the two styles give different values, as for 1.234
 	grouped bool   // it has thousands separators
+	sign    byte   // + or -, if it has one
 	padded  bool   // it has a leading zero, as codes have
 }
 
@@ -47,14 +48,15 @@ func readNumber(s string) numeral {
 	if len(s) > maxNumeral {
 		return numeral{}
 	}
+	var n numeral
 	whole, rest := table.CutDigits(s)
 	if rest != "" {
 		if s = plainDigits(s); s[0] == '-' || s[0] == '+' {
-			s = s[1:]
+			n.sign, s = s[0], s[1:]
 		}
 		whole, rest = table.CutDigits(s)
 	}
-	n := numeral{padded: len(whole) > 1 && whole[0] == '0'}
+	n.padded = len(whole) > 1 && whole[0] == '0'
 	if rest == "" {
 		if whole != "" {
 			n.styles = bothStyles

@@ -52,8 +52,8 @@ func (c *column) surveyNumbers() sighting {
 			break
 		}
 		s.count, s.styles, s.padded = s.count+1, s.styles&n.styles, s.padded || n.padded
-		s.plus = s.plus || text[0] == '+'
-		s.measure = s.measure || text[0] == '-' || n.styles != bothStyles || n.twofold
+		s.plus = s.plus || n.sign == '+'
+		s.measure = s.measure || n.sign == '-' || n.styles != bothStyles || n.twofold
 		if n.twofold {
 			s.twofold.see(row, text)
 		}

@@ -79,7 +79,18 @@ func (l *loader) takeHeader(b *body, head []record) ([]record, error) {
 		l.report.note("%s %d, a rule below the header, was skipped", b.unit, head[0].line)
 		head = head[1:]
 	}
+	if len(head) > 3 && looksLikeUnits(head) {
+		l.report.note("%s %d looks like units or a second header; it was kept as a row, so remove it if it is none", b.unit, head[0].line)
+	}
 	return head, nil
+}
+
+// looksLikeUnits reports whether the first row has no number or date, where the
+// others have several.
+func looksLikeUnits(rows []record) bool {
+	return shapeOf(rows, 0).values == 0 && !slices.ContainsFunc(rows[0].cells, isYear) &&
+		min(shapeOf(rows, 1).values, shapeOf(rows, 2).values, shapeOf(rows, 3).values) > 1 &&
+		(rows[0].cells[0] == "" || isValue(rows[1].cells[0]))
 }
 
 func (l *loader) noteHeader(unit string, head []record, at int) {

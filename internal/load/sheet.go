@@ -65,7 +65,7 @@ func (s *sheet) next() (record, error) {
 			return record{}, damagedWorkbook(err)
 		}
 		if end, ok := token.(xml.EndElement); ok && end.Name.Local == "row" {
-			return s.row, errors.Join(s.loader.ctx.Err(), s.loader.limits.checkBytes(s.bytes))
+			return s.row, s.loader.ctx.Err()
 		}
 		switch start, _ := token.(xml.StartElement); start.Name.Local {
 		case "row":
@@ -120,7 +120,9 @@ func (s *sheet) readCell(start xml.StartElement, column int) (int, error) {
 		s.row.cells, s.row.numbers = append(s.row.cells, ""), append(s.row.numbers, false)
 	}
 	s.row.cells[column-1], s.row.numbers[column-1] = value.text, value.number
-	s.bytes += int64(len(value.text))
+	if s.bytes += int64(len(value.text)); s.bytes > s.limit { // many cells may share one text
+		return column, workbookTooLarge(s.limit)
+	}
 	return column, nil
 }
 

@@ -21,6 +21,7 @@ import (
 // hides their types and ends without an error at damaged XML.
 type workbook struct {
 	file    *excelize.File
+	limit   int64             // bytes that it may unpack to
 	sheets  map[string]string // each part's path, by relationship
 	strings []string
 	formats map[int]display // by style
@@ -29,6 +30,10 @@ type workbook struct {
 
 func damagedWorkbook(err error) error {
 	return fmt.Errorf("the workbook is damaged: %.200q\nhint: open it in a spreadsheet and save it again", err.Error())
+}
+
+func workbookTooLarge(limit int64) error {
+	return fmt.Errorf("the workbook unpacks to more than its limit of %s\nhint: save the sheet as CSV", humanize.IBytes(uint64(limit)))
 }
 
 func (l *loader) readWorkbook(in io.Reader) (g *grid, err error) {
@@ -51,7 +56,7 @@ func (l *loader) readWorkbook(in io.Reader) (g *grid, err error) {
 		return nil, damagedWorkbook(err)
 	}
 	defer file.Close()
-	w := &workbook{file: file, sheets: map[string]string{}, formats: map[int]display{}}
+	w := &workbook{file: file, limit: limit, sheets: map[string]string{}, formats: map[int]display{}}
 	if err := w.open(); err != nil {
 		return nil, damagedWorkbook(err)
 	}
@@ -63,9 +68,8 @@ func (l *loader) readWorkbook(in io.Reader) (g *grid, err error) {
 // holds each part to the size that it declares.
 func (l *loader) checkArchive(data []byte) (int64, error) {
 	limit := min(l.limits.workbook, max(l.limits.free, l.limits.ratio*int64(len(data))))
-	tooLarge := fmt.Errorf("the workbook unpacks to more than its limit of %s\nhint: save the sheet as CSV", humanize.IBytes(uint64(limit)))
 	if int64(len(data)) > limit {
-		return 0, tooLarge
+		return 0, workbookTooLarge(limit)
 	}
 	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
 	if err != nil {
@@ -74,7 +78,7 @@ func (l *loader) checkArchive(data []byte) (int64, error) {
 	left := uint64(limit)
 	for _, part := range archive.File {
 		if part.UncompressedSize64 > left {
-			return 0, tooLarge
+			return 0, workbookTooLarge(limit)
 		}
 		left -= part.UncompressedSize64
 	}
