@@ -99,14 +99,14 @@ func (m *Modulus) lift(out, in []uint64, t uint64) bool {
 	return (s[0]|s[1]|s[2]|s[3]|s[4]|s[5]|s[6]|s[7])>>63 == 0
 }
 
-func (m *Modulus) wraps(out []uint64, rows [][]uint64, divisors []float64) {
+func (m *Modulus) wraps(out []uint64, rows [][]uint64, divisors []float64, keep, step uint64) {
 	switch m.kind {
 	case IFMA:
-		wrapsIFMA(m.c, first(out), &rows[0], &divisors[0], len(rows), len(out))
+		wrapsIFMA(m.c, first(out), &rows[0], &divisors[0], float64(keep), float64(step), len(rows), len(out))
 	case AVX2:
-		wrapsAVX2(m.c, first(out), &rows[0], &divisors[0], len(rows), len(out))
+		wrapsAVX2(m.c, first(out), &rows[0], &divisors[0], float64(keep), float64(step), len(rows), len(out))
 	default:
-		m.portable.wraps(out, rows, divisors)
+		m.portable.wraps(out, rows, divisors, keep, step)
 	}
 }
 
@@ -119,4 +119,24 @@ func (m *Modulus) permute(out, in []uint64, sources []uint16, patterns *[8][16]u
 	default:
 		m.portable.permute(out, in, sources, patterns)
 	}
+}
+
+// mulPanel reports whether it did the work. Only AVX-512 has the registers for it.
+func (m *Modulus) mulPanel(sums []Sum, p *Panel, rows, depth int) bool {
+	if m.kind != IFMA {
+		return false
+	}
+	run := [PanelRows]func(c *uint64, sums *[]uint64, x, y *uint64, lines, lineBytes, depth, stride, n int){
+		panel1IFMA, panel2IFMA, panel3IFMA, panel4IFMA, panel5IFMA,
+	}[rows-1]
+	for k := 0; k < depth; k += m.capacity {
+		if k > 0 {
+			for i := range sums {
+				sums[i].Add = sums[i].Out
+			}
+		}
+		run(m.c, &sums[0].Out[0], first(p.X(0, k)[0]), first(p.Y(0, rows, k)),
+			len(sums)/rows, 16*p.depth*p.stride, min(depth-k, m.capacity), 8*p.stride, p.tile)
+	}
+	return true
 }

@@ -9,3 +9,5 @@ func fastest() Kind { return Go }
 
 // Prefetch hints that the row will soon be read.
 func Prefetch([]uint64) {}
+
+func (vector) mulPanel([]Sum, *Panel, int, int) bool { return false }

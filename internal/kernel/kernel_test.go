@@ -127,6 +127,40 @@ func TestDotMatchesLattigo(t *testing.T) {
 	})
 }
 
+func TestMulPanelMatchesLattigo(t *testing.T) {
+	const lines, depth, tile = 2, 37, 16
+	eachSubject(t, 4, func(t *testing.T, s subject) {
+		var p Panel
+		p.Reset(tile, depth+1, lines)
+		for rows := 1; rows <= PanelRows; rows++ {
+			draw := func() []uint64 { return s.rows(tile, s.q)[rows%4] }
+			for k := range depth {
+				for i := range 2 * lines {
+					copy(p.X(i/2, k)[i%2], draw())
+				}
+				for row := range rows {
+					copy(p.Y(row, rows, k), draw())
+				}
+			}
+			var sums []Sum
+			var wants []Pair
+			for i := range lines * rows {
+				out := Pair{draw(), draw()}
+				want := Pair{make([]uint64, tile), slices.Clone(out[1])}
+				for k := range 2 * depth {
+					s.want.MulCoeffsBarrettThenAdd(p.X(i/rows, k/2)[k%2], p.Y(i%rows, rows, k/2), want[k%2])
+				}
+				sums, wants = append(sums, Sum{out, Pair{nil, out[1]}}), append(wants, want)
+			}
+			s.MulPanel(sums, &p, rows, depth)
+			for i, want := range wants {
+				same(t, want[0], sums[i].Out[0])
+				same(t, want[1], sums[i].Out[1])
+			}
+		}
+	})
+}
+
 func TestCombineTakesRowsOfWiderPrimes(t *testing.T) {
 	eachSubject(t, 4, func(t *testing.T, s subject) {
 		for _, count := range []int{1, 2, 8, 9, 15, 16, 40} {

@@ -76,11 +76,12 @@ func (m *Modulus) Lift(out, in []uint64, t uint64) bool {
 	return m.lift(out, in, t)
 }
 
-// Wraps sets out to the floor of Σ rows[i]/divisors[i], summed in that order in
-// doubles. The rows are below 2^50, and there is one at least.
-func (m *Modulus) Wraps(out []uint64, rows [][]uint64, divisors []float64) {
+// Wraps sets out to keep·rows[0] + step·(len(rows) - v), which must be below
+// 2^52. Here v is the floor of Σ rows[i]/divisors[i], summed in that order in
+// doubles. There is one row at least, and each is below its divisor.
+func (m *Modulus) Wraps(out []uint64, rows [][]uint64, divisors []float64, keep, step uint64) {
 	need(len(out), rows...)
-	m.wraps(out, rows, divisors[:len(rows)])
+	m.wraps(out, rows, divisors[:len(rows)], keep, step)
 }
 
 const tooShort = "kernel: a row is too short"

@@ -3,7 +3,7 @@
 package kernel
 
 // minVectorLogN is the least degree that holds an outer and an inner pass.
-const minVectorLogN = 9
+const minVectorLogN = 10
 
 // pass runs some stages on the butterfly groups group ... group+groups-1.
 type pass func(c, out, in, w, quotient *uint64, group, groups, stride int)

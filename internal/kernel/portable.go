@@ -132,13 +132,13 @@ func (p *portable) lift(out, in []uint64, t uint64) bool {
 	return signs>>63 == 0
 }
 
-func (*portable) wraps(out []uint64, rows [][]uint64, divisors []float64) {
+func (*portable) wraps(out []uint64, rows [][]uint64, divisors []float64, keep, step uint64) {
 	for i := range out {
 		var sum float64
 		for j, row := range rows {
 			sum += float64(int64(row[i])) / divisors[j]
 		}
-		out[i] = uint64(int64(sum))
+		out[i] = keep*rows[0][i] + step*uint64(len(rows)-int(sum))
 	}
 }
 

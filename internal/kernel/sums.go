@@ -13,12 +13,7 @@ type Term struct {
 // of add counts as zero. There is one term at least, and out is in none but the first.
 func (m *Modulus) Dot(out, add Pair, terms []Term) {
 	n := len(out[0])
-	need(n, out[1])
-	for _, row := range add {
-		if row != nil {
-			need(n, row)
-		}
-	}
+	(&Sum{out, add}).need(n)
 	for i := range terms {
 		if t := &terms[i]; len(t.X[0]) < n || len(t.X[1]) < n || len(t.Y) < n {
 			panic(tooShort)

@@ -1,28 +1,33 @@
 package rns
 
-import "github.com/gopdq/gopdq/internal/kernel"
+import (
+	"github.com/gopdq/gopdq/internal/he"
+	"github.com/gopdq/gopdq/internal/kernel"
+)
 
 // basis is a run of primes with the product B, out of which integers are carried
 // to other primes by the method of Halevi, Polyakov and Shoup:
 //
 //	x + offset = Σ y_i·B/b_i - v·B,  y_i = (x + offset)·(B/b_i)^-1 mod b_i,  v = floor(Σ y_i/b_i).
 //
-// The offset is about B/2, which centres x.
+// The offset is about B/2, which centres x. For k primes the kernels keep k - v,
+// which is not negative, and if there is room they add it to y_0 as (k - v)·b_0.
 type basis struct {
 	primes   []*kernel.Modulus
 	divisors []float64
 	inverses []uint64 // of B/b_i modulo b_i
 	roundUp  uint64   // the offset is (B-1)/2 + roundUp
+	folded   bool     // v has no row of its own
 }
 
 // extension is a basis's way to one other prime, with a factor thrown in.
 type extension struct {
-	scalars  []uint64 // for each y_i, then for v
+	scalars  []uint64 // for each y_i, then for k - v
 	constant uint64
 }
 
 func newBasis(primes []*kernel.Modulus, roundUp uint64) basis {
-	b := basis{primes: primes, roundUp: roundUp}
+	b := basis{primes: primes, roundUp: roundUp, folded: uint64(len(primes)+1)*primes[0].Q()>>he.MaxPrimeBits == 0}
 	for i, m := range primes {
 		b.divisors = append(b.divisors, float64(m.Q()))
 		b.inverses = append(b.inverses, kernel.Inverse(b.product(m.Q(), i), m.Q()))
@@ -53,7 +58,10 @@ func (b basis) to(q, factor uint64) extension {
 	for i := range b.primes {
 		e.scalars = append(e.scalars, kernel.MulMod(b.product(q, i), factor, q))
 	}
-	e.scalars = append(e.scalars, kernel.MulMod(q-b.modulo(q), factor, q))
+	if k := uint64(len(b.primes)); k > 1 {
+		whole := kernel.MulMod(b.modulo(q), factor, q)
+		e.scalars, e.constant = append(e.scalars, whole), (e.constant+k*(q-whole))%q
+	}
 	return e
 }
 
@@ -68,8 +76,13 @@ func (r *Ring) open(b basis, x [][]uint64) Poly {
 	if len(y) == 1 {
 		return y
 	}
+	m := b.primes[0]
+	if b.folded {
+		m.Wraps(y[0], y, b.divisors, 1, m.Q())
+		return y
+	}
 	v := r.NewPoly(1)[0]
-	b.primes[0].Wraps(v, y, b.divisors)
+	m.Wraps(v, y, b.divisors, 0, 1)
 	return append(y, v)
 }
 

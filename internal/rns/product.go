@@ -29,10 +29,10 @@ type Product struct {
 // At each coefficient a Product is a matrix product. Its inner index runs over
 // the steps of all blocks, its rows are masks and its columns are diagonals.
 // The steps are multiplied into whichever of the two sides is narrower.
-var (
+const (
 	maxDepth   = 32      // inner indices between two reductions
 	maxNarrow  = 8       // lines of the narrow side that are packed together
-	packedSize = 1 << 16 // residues of scratch, to fit the second-level cache
+	packedSize = 3 << 15 // residues of scratch, to fit the second-level cache
 	jobSize    = 2048    // coefficients that a goroutine takes at a time
 )
 
@@ -94,14 +94,14 @@ func (r *Ring) MaskedProduct(ctx context.Context, p Product, threads int) error 
 		job.narrow = max(job.narrow, min(len(panel.rows), len(p.Sums[0]), maxNarrow))
 	}
 	job.tile = min(jobSize, r.n())
-	for job.tile*job.depth*(2*job.narrow+wideLines) > packedSize {
+	for job.tile*job.depth*(2*job.narrow+kernel.PanelRows) > packedSize {
 		job.tile /= 2
 	}
 	order := job.tileOrder()
 	runs := slices.Collect(slices.Chunk(order, jobSize/job.tile))
 	return par.For(ctx, threads, p.Primes*len(runs), func(i int) error {
 		t := job.newTiler(i / len(runs))
-		defer t.free()
+		defer scratches.Put(t.packed)
 		for _, offset := range runs[i%len(runs)] {
 			for _, panel := range panels {
 				if err := ctx.Err(); err != nil {

@@ -177,3 +177,10 @@ func loadPointer(from Mem) Register {
 	MOVQ(from, p)
 	return p
 }
+
+// fetchAhead prefetches that many bytes beyond a vector that starts a cache line.
+func fetchAhead(from Mem, distance int) {
+	if from.Disp%64 == 0 && distance > 0 {
+		PREFETCHT0(from.Offset(distance))
+	}
+}

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"slices"
 
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
@@ -59,6 +60,9 @@ type pass struct {
 	w, quotient Register
 	group       Register // in bytes
 	data        []vec
+	// width is how many independent sets of vectors are in flight. One set alone
+	// leaves the multipliers waiting for their own results.
+	width int
 }
 
 func newPass(set isa, d direction, name string) *pass {
@@ -66,7 +70,7 @@ func newPass(set isa, d direction, name string) *pass {
 	m.function(string(d)+name, "out, in, w, quotient *uint64, group, groups, stride int)")
 	set.pinTransform(d)
 	p := &pass{isa: set, machine: m, d: d, w: argument("w"), group: argument("group")}
-	p.quotient = p.w
+	p.quotient, p.width = p.w, len(m.registers)/16
 	if m.lanes == 8 {
 		p.quotient = argument("quotient")
 	}
@@ -99,12 +103,12 @@ func (p *pass) settleAll() { p.each(func(v vec) { p.settle(p.d, v) }) }
 func (p *pass) leaveAll() { p.each(func(v vec) { p.leave(p.d, v) }) }
 
 // across runs the stages whose butterflies pair whole vectors.
-func (p *pass) across(stages int, outer bool) {
+func (p *pass) across(stages, groups int, outer bool) {
 	for s := range stages {
 		stage := p.order(s, stages)
-		half := len(p.data) >> (stage + 1)
+		half := len(p.data) / groups >> (stage + 1)
 		last := outer && stage == 0 && p.d == backward
-		for g := range 1 << stage {
+		for g := range groups << stage {
 			w := p.roots(p.group, stage, g, 1)
 			var scale twiddle
 			if last {
@@ -130,11 +134,14 @@ func (p *pass) within() {
 	MOVQ(p.group, group)
 	SHLQ(Imm(3), group)
 	for s := range stages + 1 {
-		for i := 0; i < 8; i += 2 {
+		for i := 0; i < len(p.data); i += 2 {
 			p.data[i], p.data[i+1] = p.exchange(p.d, p.data[i], p.data[i+1], p.order(s, stages+1))
 		}
-		for i := 0; i < 8 && s < stages; i += 2 {
+		for i := 0; i < len(p.data) && s < stages; i += 2 {
 			stage := p.order(s, stages)
+			for _, table := range slices.Compact([]Register{p.w, p.quotient}) {
+				fetchAhead(Mem{Base: table, Index: group, Scale: 1 << stage, Disp: 8 * i << stage}, 256<<stage)
+			}
 			w := p.roots(group, stage, i<<stage, 2<<stage)
 			p.data[i], p.data[i+1] = p.butterfly(p.d, p.data[i], p.data[i+1], w)
 			p.release(w...)
@@ -142,10 +149,12 @@ func (p *pass) within() {
 	}
 }
 
-func (p *pass) load(count int, at func(i int) Mem) {
+func (p *pass) load(count, ahead int, at func(i int) Mem) {
 	p.data = nil
 	for i := range count {
-		p.data = append(p.data, p.copyOf(at(i)))
+		from := at(i)
+		fetchAhead(from, ahead)
+		p.data = append(p.data, p.copyOf(from))
 	}
 }
 
@@ -165,7 +174,7 @@ func stridedPass(set isa, d direction, name string, stages int) {
 	LEAQ(Mem{Base: stride, Index: stride, Scale: 2}, triple)
 	runs := func(base Register) func(int) Mem {
 		return func(i int) Mem {
-			if i == 4 {
+			if i == 4*p.width {
 				upper := GP64()
 				LEAQ(Mem{Base: base, Index: stride, Scale: 4}, upper)
 				base = upper
@@ -175,30 +184,30 @@ func stridedPass(set isa, d direction, name string, stages int) {
 				{Base: base, Index: stride, Scale: 1},
 				{Base: base, Index: stride, Scale: 2},
 				{Base: base, Index: triple, Scale: 1},
-			}[i%4]
+			}[i/p.width%4].Offset(i % p.width * p.bytes())
 		}
 	}
 	p.repeat(slot("groups"), func() {
 		vectors := GP64()
 		MOVQ(stride, vectors)
-		SHRQ(Imm(map[int]uint64{4: 5, 8: 6}[p.lanes]), vectors)
+		SHRQ(Imm(map[int]uint64{4: 5, 8: 7}[p.lanes]), vectors)
 		p.repeat(vectors, func() {
-			p.load(1<<stages, runs(in))
+			p.load(p.width<<stages, 256, runs(in))
 			if outer && d != backward {
 				p.each(p.enter)
-				for _, x := range p.data[:4] {
+				for _, x := range p.data[:len(p.data)/2] {
 					p.begin(d, x)
 				}
 			} else {
 				p.settleAll()
 			}
-			p.across(stages, outer)
+			p.across(stages, 1, outer)
 			if outer && d == backward {
 				p.leaveAll()
 			}
 			p.store(runs(out))
-			ADDQ(Imm(uint64(p.bytes())), in)
-			ADDQ(Imm(uint64(p.bytes())), out)
+			ADDQ(U32(p.width*p.bytes()), in)
+			ADDQ(U32(p.width*p.bytes()), out)
 		})
 		for _, row := range []Register{in, out} {
 			LEAQ(Mem{Base: row, Index: stride, Scale: 1 << stages}, row)
@@ -212,24 +221,29 @@ func stridedPass(set isa, d direction, name string, stages int) {
 func innerPass(set isa, d direction) {
 	p := newPass(set, d, "Inner")
 	out, in := argument("out"), argument("in")
-	p.repeat(slot("groups"), func() {
-		p.load(8, func(i int) Mem { return Mem{Base: in, Disp: i * p.bytes()} })
+	rounds, ahead := argument("groups"), 0
+	if d == backward { // the only direction in which this pass meets a cold row
+		ahead = 2048
+	}
+	SHRQ(Imm(uint64(p.width-1)), rounds)
+	p.repeat(rounds, func() {
+		p.load(8*p.width, ahead, func(i int) Mem { return Mem{Base: in, Disp: i * p.bytes()} })
 		if d == backward {
 			p.each(p.enter)
 			p.within()
 			p.settleAll()
-			p.across(3, false)
+			p.across(3, p.width, false)
 		} else {
 			p.settleAll()
-			p.across(3, false)
+			p.across(3, p.width, false)
 			p.settleAll()
 			p.within()
 			p.leaveAll()
 		}
 		p.store(func(i int) Mem { return Mem{Base: out, Disp: i * p.bytes()} })
-		ADDQ(U32(8*p.bytes()), in)
-		ADDQ(U32(8*p.bytes()), out)
-		ADDQ(Imm(8), p.group)
+		ADDQ(U32(8*p.width*p.bytes()), in)
+		ADDQ(U32(8*p.width*p.bytes()), out)
+		ADDQ(Imm(uint64(8*p.width)), p.group)
 	})
 	p.end()
 }

@@ -37,12 +37,21 @@ func products(set isa) {
 	p.mul()
 	p.dot()
 	p.combination()
+	for rows := 1; rows <= 5 && p.lanes == 8; rows++ {
+		p.panel(rows)
+	}
 }
 
 func (p product) operand(from Mem) vec {
 	v := p.copyOf(from)
 	p.enter(v)
 	return v
+}
+
+// streamed is operand for a row that may not be in the cache.
+func (p product) streamed(from Mem) vec {
+	fetchAhead(from, 2048)
+	return p.operand(from)
 }
 
 func (p product) write(v vec, to Mem) {
@@ -95,9 +104,9 @@ func (p product) dot() {
 			xs := []Register{loadPointer(term), loadPointer(term.Offset(sliceBytes))}
 			ys := loadPointer(term.Offset(2 * sliceBytes))
 			for v := range vectors {
-				y := p.operand(at(ys, v))
+				y := p.streamed(at(ys, v))
 				for c, row := range xs {
-					x := p.operand(at(row, v))
+					x := p.streamed(at(row, v))
 					p.accumulate(sums[c][v], x, y)
 					p.release(x)
 				}
@@ -127,7 +136,7 @@ func (p product) combination() {
 		p.repeat(slot("count"), func() {
 			row, scalar := loadPointer(Mem{Base: rows}), p.broadcast(Mem{Base: scalars})
 			for v, s := range sums {
-				x := p.operand(at(row, v))
+				x := p.streamed(at(row, v))
 				p.combine(s, x, scalar)
 				p.release(x)
 			}

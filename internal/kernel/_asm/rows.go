@@ -52,9 +52,11 @@ func lift(set isa) {
 // wraps divides, where a product would be faster, to round as Lattigo does.
 func wraps(set isa) {
 	m := set.base()
-	m.function("wraps", "out *uint64, rows *[]uint64, divisors *float64, count, n int)")
+	m.function("wraps", "out *uint64, rows *[]uint64, divisors *float64, keep, step float64, count, n int)")
 	m.pin(twoTo52)
-	out := argument("out")
+	out, first := argument("out"), loadPointer(Mem{Base: argument("rows")})
+	keep, step, count := m.broadcast(slot("keep")), m.broadcast(slot("step")), m.broadcast(slot("count"))
+	m.toFloat(count)
 	m.sweep(2, func(vectors int, at position) {
 		sums := make([]vec, vectors)
 		for v := range sums {
@@ -76,6 +78,12 @@ func wraps(set isa) {
 		})
 		for v, s := range sums {
 			set.floor(s)
+			VSUBPD(s, count, s)
+			VMULPD(step, s, s)
+			x := m.copyOf(at(first, v))
+			m.toFloat(x)
+			VFMADD231PD(keep, x, s)
+			m.release(x)
 			VADDPD(m.value(twoTo52), s, s)
 			VXORPD(m.value(twoTo52), s, s)
 			m.move(s, at(out, v))
