@@ -19,6 +19,7 @@ func NewContext(p he.Params, bits, c int) (*Handle, error) {
 
 // ContextFacts is gopdq_context_facts.
 type ContextFacts struct {
+	Primes      int
 	ModulusBits int
 	Security    float64
 	Fingerprint uint64
@@ -28,7 +29,7 @@ type ContextFacts struct {
 func (h *Handle) DescribeContext() (ContextFacts, error) {
 	var f C.gopdq_context_facts
 	err := check(C.gopdq_context_describe(h.id(), &f), h)
-	return ContextFacts{int(f.modulus_bits), float64(f.security), uint64(f.fingerprint)}, err
+	return ContextFacts{int(f.primes), int(f.modulus_bits), float64(f.security), uint64(f.fingerprint)}, err
 }
 
 // Encode calls gopdq_encode.

@@ -3,8 +3,10 @@
 
 #include <helib/norms.h>
 
+#include <map>
+
+#include "basis.hpp"
 #include "members.hpp"
-#include "rows.hpp"
 
 namespace gopdq {
 
@@ -13,24 +15,22 @@ namespace gopdq {
 // receives the true algebra of (m, p) and the tables of a tiny ring with the same p.
 // Its chain, its noise estimates and its serialisation are those of a stock
 // context. Its EncryptedArray is meaningless: slots are one transform modulo p.
-struct Context : Object {
-  const long n;
-  const word p;
+struct Context : Object, Basis {
   const helib::PAlgebra tiny;
   helib::PAlgebraMod spare;
-  std::unique_ptr<helib::Context> he;
   std::unique_ptr<const helib::Cmodulus> plain;
   NTL::vec_long points;
   // Slot (row r, column c) is HElib's slot 2c+r for the generators 3 and -1: the
   // value at z^(±1/3^c), where z is the greatest primitive m-th root of unity.
   std::vector<long> entry;
 
-  Context(long m, word prime, long bits, long c) : n(m / 2), p(prime), tiny(8, p), spare(tiny, 1), entry(n) {
+  Context(long m, word p, long bits, long c) : Basis(m / 2, p), tiny(8, p), spare(tiny, 1), entry(n) {
     he.reset(helib::ContextBuilder<helib::CKKS>().m(m).gens({3}).ords({m / 4}).buildModChain(false).buildPtr());
     retag(const_cast<helib::PAlgebra&>(he->getZMStar()), m, p);
     member::tables(const_cast<helib::PAlgebraMod&>(he->getAlMod())).swap(member::tables(spare));
     he->buildModChain(bits, c);
     require(!he->inChain(p), "the plaintext prime is one of the chain's primes");
+    for (long i : he->allPrimes()) mod.emplace_back(he->ithPrime(i));
 
     plain = std::make_unique<helib::Cmodulus>(he->getZMStar(), p, 0);
     points = points_of(*plain);
@@ -56,11 +56,11 @@ struct Context : Object {
     helib::zzX poly;
     poly.SetLength(n, 0);
     for (size_t i = 0; i < count; i++) {
-      require(slots[i] < p, "a value reaches the plaintext prime");
+      require(slots[i] < t, "a value reaches the plaintext prime");
       poly[entry[i]] = slots[i];
     }
     const std::vector<word> coeffs = backward(*plain, poly);
-    for (long j = 0; j < n; j++) poly[j] = centred(coeffs[j], p);
+    for (long j = 0; j < n; j++) poly[j] = centred(coeffs[j], t);
     return poly;
   }
 
@@ -79,21 +79,36 @@ struct Context : Object {
 struct Plaintext : Object {
   const Ref<Context> context;
   const helib::zzX poly;
-  // Key switching leaves the special primes in a Ctxt, so they are here too.
   const DoubleCRT rows;
   // Never 0: HElib divides by noise bounds, and NTL aborts on a division by zero.
   const double size;
 
   Plaintext(const Ref<Context>& c, const uint64_t* slots, size_t count)
       : context(c), poly(c->encode(slots, count)),
-        rows(small_poly(*c->he, c->he->fullPrimes(), [at = poly.elts()](long j) { return at[j]; })),
+        rows(small_poly(*c->he, c->he->getCtxtPrimes(), [at = poly.elts()](long j) { return at[j]; })),
         size(std::max(1.0, helib::embeddingLargestCoeff(poly, c->he->getZMStar()))) {}
 };
 
 struct PublicKey : Object {
+  // HElib keeps a matrix's uniform half as a seed, and expands it at every use.
+  struct Rotation {
+    const helib::KeySwitch* matrix;
+    std::vector<DoubleCRT> uniform;
+  };
+
   const Ref<Context> context;
   const helib::PubKey he;
-  PublicKey(Ref<Context> c, const helib::PubKey& key) : context(std::move(c)), he(key) {}
+  std::map<long, Rotation> rotations;  // by automorphism
+
+  PublicKey(Ref<Context> c, const helib::PubKey& key) : context(std::move(c)), he(key) {
+    helib::RandomState restore;
+    for (const helib::KeySwitch& matrix : he.keySWlist()) {
+      if (matrix.fromKey.getPowerOfS() != 1) continue;
+      Rotation& r = rotations[matrix.fromKey.getPowerOfX()] = {&matrix, matrix.b};
+      NTL::SetSeed(matrix.prgSeed);
+      for (DoubleCRT& a : r.uniform) a.randomize();
+    }
+  }
 };
 
 // Ciphertexts hold the public key, which is a copy, and so never the secret.
@@ -104,15 +119,28 @@ struct SecretKey : Object {
   explicit SecretKey(const Ref<Context>& c) : context(c), he(*c->he) {}
 };
 
-// Always of two parts, on a prefix of the ciphertext primes, with all special
-// primes or none, and with a noise bound under which it decrypts.
+// Behind a handle it has two parts, a prefix of the ciphertext primes, and a
+// noise bound under which it decrypts.
 struct Ciphertext : Object {
   const Ref<PublicKey> key;
   helib::Ctxt he;
   explicit Ciphertext(const Ref<PublicKey>& k) : key(k), he(k->he) {}
   Ciphertext(const Ciphertext& other) : Object(), key(other.key), he(other.he) {}
   const helib::Context& context() const { return he.getContext(); }
-  long level() const { return (he.getPrimeSet() & context().getCtxtPrimes()).card() - 1; }
+  long level() const { return he.getPrimeSet().card() - 1; }
+
+  // Becomes (0, 0) on those primes.
+  void reset(const IndexSet& primes, long factor, NTL::xdouble noise) {
+    member::primes(he) = primes;
+    member::factor(he) = factor;
+    member::noise(he) = noise;
+    member::parts(he).clear();
+    member::parts(he).reserve(2);
+    for (int half : {0, 1}) member::parts(he).emplace_back(context(), primes, helib::SKHandle(half));
+  }
+
+  DoubleCRT& part(int half) { return member::parts(he)[half]; }
+  const DoubleCRT& part(int half) const { return member::parts(he)[half]; }
 };
 
 inline const Ref<Ciphertext>& sound(const Ref<Ciphertext>& ct) {
@@ -150,7 +178,7 @@ gopdq_result gopdq_context_describe(gopdq_handle context, gopdq_context_facts* o
     auto c = find<Context>(context);
     require_array(out, 1);
     const helib::Context& he = *c->he;
-    *out = {he.bitSizeOfQ(), he.securityLevel(), 0};
+    *out = {he.getCtxtPrimes().card(), he.bitSizeOfQ(), he.securityLevel(), 0};
     for (long i : he.fullPrimes())
       for (long x : {he.ithPrime(i), points_of(he.ithModulus(i))[0]})
         out->fingerprint = (out->fingerprint ^ x) * 0x9e3779b97f4a7c15;

@@ -1,60 +1,86 @@
 // Operations on helib::Ctxt.
 #pragma once
 
-#include <array>
-#include <map>
 #include <optional>
 
 #include "bgv.hpp"
 
 namespace gopdq {
 
-// Σ xs[k]·ys[k] for ciphertexts that agree in their primes and their factor.
-inline helib::Ctxt dot_alike(const std::vector<std::pair<Ref<Ciphertext>, Ref<Plaintext>>>& products) {
-  const helib::Ctxt& first = products[0].first->he;
-  const helib::Context& context = first.getContext();
-  helib::Ctxt sum(first.getPubKey());
-  member::primes(sum) = first.getPrimeSet();
-  member::factor(sum) = member::factor(first);
-  for (const auto& [x, y] : products) member::noise(sum) += x->he.getNoiseBound() * y->size;
-  member::parts(sum).reserve(2);
+using Products = std::vector<std::pair<Ref<Ciphertext>, Ref<Plaintext>>>;
+
+// The sum of products whose ciphertexts agree in their primes and their factor.
+inline Ref<Ciphertext> dot_alike(const Products& products) {
+  const Ciphertext& first = *products[0].first;
+  const Context& context = *first.key->context;
+  NTL::xdouble noise(0);
+  for (const auto& [x, y] : products) noise += x->he.getNoiseBound() * y->size;
+  auto sum = std::make_shared<Ciphertext>(first.key);
+  sum->reset(first.he.getPrimeSet(), member::factor(first.he), noise);
   RowSum terms;
-  for (int half : {0, 1}) {
-    DoubleCRT& part = member::parts(sum).emplace_back(context, sum.getPrimeSet(), helib::SKHandle(half));
-    for (long i : sum.getPrimeSet()) {
+  for (long i : first.he.getPrimeSet())
+    for (int half : {0, 1}) {
       terms.clear();
-      for (const auto& [x, y] : products) terms.push(row(member::parts(x->he)[half], i), row(y->rows, i));
-      terms.add_to(row(part, i), context.getPhiM(), Modulus(context.ithPrime(i)));
+      for (const auto& [x, y] : products) terms.push(row(x->part(half), i), row(y->rows, i));
+      terms.add_to(row(sum->part(half), i), context.n, context.mod[i]);
     }
-  }
   return sum;
 }
 
-// A ciphertext and the digits of its second part, which every rotation shares.
+// Ctxt::modDownToSet, for the ciphertext primes among kept.
+inline Ref<Ciphertext> switched_down(const Ciphertext& ct, const IndexSet& kept) {
+  auto out = std::make_shared<Ciphertext>(ct);
+  const IndexSet dropped = ct.he.getPrimeSet() / kept;
+  if (helib::empty(dropped)) return out;
+  out->reset(ct.he.getPrimeSet() & kept, member::factor(ct.he),
+             ct.he.getNoiseBound() / NTL::xexp(ct.context().logOfProduct(dropped)) +
+                 ct.he.modSwitchAddedNoiseBound());
+  for (int half : {0, 1}) add_quotient(*ct.key->context, out->part(half), ct.part(half), dropped);
+  return out;
+}
+
+// The digits of a ciphertext's second part, which all its rotations share. They
+// are HElib's: c1 = d0 + D0·(d1 + D1·(...)), where Dk is the product of digit k's primes.
 class Hoisted {
  public:
-  explicit Hoisted(const Ciphertext& ct) : rest(ct) {
-    rest.he.cleanUp();
-    size = member::parts(rest.he)[1].breakIntoDigits(digits);
-    member::parts(rest.he).pop_back();
+  explicit Hoisted(const Ciphertext& x) : ct(x), basis(*x.key->context) {
+    const helib::Context& he = ct.context();
+    DoubleCRT rest = ct.part(1);
+    digits.reserve(he.getDigits().size());
+    for (const IndexSet& primes : he.getDigits()) {
+      const IndexSet own = primes & rest.getIndexSet();
+      if (helib::empty(own)) break;
+      DoubleCRT& digit = digits.emplace_back(he, ct.he.getPrimeSet() | he.getSpecialPrimes());
+      extend(basis, digit, rest, own);
+      rest.removePrimes(own);
+      rest.Sub(digit, false);
+      rest /= he.productOfPrimes(own);
+      size += he.noiseBoundForUniform(NTL::xexp(he.logOfProduct(own)) / 2, basis.n);
+    }
   }
 
   Ref<Ciphertext> under(long automorphism) const {
-    const helib::KeySwitch& matrix = rest.key->he.getKeySWmatrix(1, automorphism);
-    auto out = std::make_shared<Ciphertext>(rest);
-    out->he.automorph(automorphism);
-    out->he.modUpToSet(rest.context().getSpecialPrimes());
+    const auto& [matrix, uniform] = ct.key->rotations.at(automorphism);
+    const IndexSet& special = ct.context().getSpecialPrimes();
+    auto out = std::make_shared<Ciphertext>(ct.key);
+    out->reset(ct.he.getPrimeSet(), member::factor(ct.he),
+               ct.he.getNoiseBound() + ct.he.modSwitchAddedNoiseBound() +
+                   size * matrix->noiseBound / NTL::xexp(ct.context().logOfProduct(special)));
+    out->part(0) = ct.part(0);
+    permute(basis, out->part(0), automorphism);
     std::vector<DoubleCRT> turned = digits;
-    for (DoubleCRT& digit : turned) digit.automorph(automorphism);
-    member::switch_digits(out->he, matrix, turned);
-    member::noise(out->he) += size * matrix.noiseBound;
+    for (DoubleCRT& digit : turned) permute(basis, digit, automorphism);
+    for (int half : {0, 1})
+      add_key_product(basis, out->part(half), turned, special,
+                      [key = half ? &uniform : &matrix->b](size_t d) { return &(*key)[d]; });
     return out;
   }
 
  private:
-  Ciphertext rest;
+  const Ciphertext& ct;
+  const Basis& basis;
   std::vector<DoubleCRT> digits;
-  NTL::xdouble size;
+  NTL::xdouble size{0};
 };
 
 }  // namespace gopdq
@@ -92,7 +118,7 @@ gopdq_result gopdq_add_plain(gopdq_handle ct, gopdq_handle plain) {
     auto y = find<Plaintext>(plain);
     same_context(sum->key->context, y->context);
     helib::EncodedPtxt encoded;
-    encoded.resetBGV(y->poly, y->context->p, sum->context());
+    encoded.resetBGV(y->poly, y->context->t, sum->context());
     sum->he.addConstant(encoded);
     return publish(sound(sum));
   });
@@ -108,7 +134,7 @@ gopdq_result gopdq_mul(gopdq_handle x, gopdq_handle y) {
             GOPDQ_MISSING_KEY);
     product->he.multLowLvl(other->he);
     sound(product)->he.reLinearize();
-    return publish(sound(product));
+    return publish(sound(switched_down(*product, product->context().getCtxtPrimes())));
   });
 }
 
@@ -116,16 +142,18 @@ gopdq_result gopdq_dot_plain(const gopdq_handle* cts, const gopdq_handle* plains
   using namespace gopdq;
   return guard([&] {
     require(cts && plains && count > 0, "a sum of products needs one term at least");
-    auto sum = std::make_shared<Ciphertext>(find<Ciphertext>(cts[0])->key);
-    std::map<std::array<long, 3>, std::vector<std::pair<Ref<Ciphertext>, Ref<Plaintext>>>> alike;
+    const auto key = find<Ciphertext>(cts[0])->key;
+    std::map<std::pair<long, long>, Products> alike;
     for (size_t k = 0; k < count; k++) {
       auto x = find<Ciphertext>(cts[k]);
       auto y = find<Plaintext>(plains[k]);
-      same_key(sum->key, x->key);
-      same_context(sum->key->context, y->context);
-      alike[{x->level(), x->he.getPrimeSet().card(), member::factor(x->he)}].emplace_back(x, y);
+      same_key(key, x->key);
+      same_context(key->context, y->context);
+      alike[{x->level(), member::factor(x->he)}].emplace_back(x, y);
     }
-    for (const auto& group : alike) sum->he += dot_alike(group.second);
+    auto group = alike.begin();
+    auto sum = dot_alike(group->second);
+    while (++group != alike.end()) sum->he += dot_alike(group->second)->he;
     return publish(sound(sum));
   });
 }
@@ -140,7 +168,7 @@ gopdq_result gopdq_rotate(gopdq_handle ct, const gopdq_rotation* rotations, size
     std::vector<Ref<Ciphertext>> results;
     for (size_t k = 0; k < count; k++) {
       const long a = x->key->context->automorphism(rotations[k]);
-      if (a != 1 && !x->key->he.haveKeySWmatrix(1, a))
+      if (a != 1 && !x->key->rotations.count(a))
         throw Failure(GOPDQ_MISSING_KEY, rotations[k].swap_rows
                                              ? "none to swap the rows\nhint: set KeyOptions.SwapRows"
                                              : "none for a rotation by " + std::to_string(rotations[k].columns) +
@@ -155,9 +183,8 @@ gopdq_result gopdq_rotate(gopdq_handle ct, const gopdq_rotation* rotations, size
 gopdq_result gopdq_mod_switch(gopdq_handle ct, int64_t level) {
   using namespace gopdq;
   return guard([&] {
-    auto x = std::make_shared<Ciphertext>(*find<Ciphertext>(ct));
+    auto x = find<Ciphertext>(ct);
     require(level >= 0 && level <= x->level(), "the level is negative, or above the ciphertext's own");
-    x->he.modDownToSet(x->context().getCtxtPrimes(level + 1));
-    return publish(sound(x));
+    return publish(sound(switched_down(*x, x->context().getCtxtPrimes(level + 1))));
   });
 }

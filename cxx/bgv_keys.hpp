@@ -11,7 +11,7 @@ gopdq_result gopdq_secret_new(gopdq_handle context, const gopdq_rotation* rotati
     require_array(rotations, count);
     auto secret = std::make_shared<SecretKey>(c);
     reseed();
-    secret->he.GenSecKey(c->p, multiply ? 2 : 1);
+    secret->he.GenSecKey(c->t, multiply ? 2 : 1);
     for (size_t k = 0; k < count; k++) secret->he.GenKeySWmatrix(1, c->automorphism(rotations[k]));
     secret->he.setKeySwitchMap();
     secret->shared = std::make_shared<PublicKey>(c, secret->he);
@@ -30,7 +30,7 @@ gopdq_result gopdq_encrypt(gopdq_handle public_key, const uint64_t* slots, size_
     auto key = find<PublicKey>(public_key);
     auto ct = std::make_shared<Ciphertext>(key);
     reseed();
-    key->he.Encrypt(ct->he, key->context->encode(slots, count), key->context->p);
+    key->he.Encrypt(ct->he, key->context->encode(slots, count), key->context->t);
     return publish(sound(ct));
   });
 }

@@ -219,7 +219,7 @@ gopdq_result gopdq_load_ciphertext(gopdq_handle public_key, gopdq_format format,
     Reader in(format, data, size);
     in.ciphertext(ct->he);
     in.finish();
-    return publish(ct);
+    return publish(sound(switched_down(*ct, ct->context().getCtxtPrimes())));
   });
 }
 

@@ -13,11 +13,11 @@ namespace gopdq {
 // The ring of big's degree on small's primes. The key lives here and nowhere
 // else, so it is as secure as small's own keys.
 inline Ref<Ring> meeting_ring(const Context& big, const Context& small) {
-  require(big.p == small.p && big.n > small.n && big.n <= 16 * small.n,
+  require(big.t == small.t && big.n > small.n && big.n <= 16 * small.n,
           "a ring switch needs the same P, and an M that is 2 to 16 times smaller");
   std::vector<word> primes;
   for (long i : small.he->fullPrimes()) primes.push_back(small.he->ithPrime(i));
-  return shared_ring(big.n, big.p, primes, small.he->getCtxtPrimes().card());
+  return shared_ring(big.n, big.t, primes, small.he->getCtxtPrimes().card());
 }
 
 struct RingSwitch : Object {
@@ -34,7 +34,7 @@ struct RingSwitch : Object {
       : from(std::move(big_key)), to(std::move(small_key)), ring(meeting_ring(*from->context, *to->context)),
         ratio(ring->n / to->context->n), key(ring, {GOPDQ_SWITCH, 0, ring->levels - 1, ring->specials}, 1) {
     const Context &big = *from->context, &small = *to->context;
-    const long p = big.p, columns = small.n / 2;
+    const long p = big.t, columns = small.n / 2;
     long b = 1;
     while (word(NTL::PowerMod(big.point(0), b * ratio, p)) != small.point(0)) b += 2;
     align = NTL::InvMod(b, 2 * big.n);
@@ -53,19 +53,19 @@ struct RingSwitch : Object {
   DoubleCRT rescaled(DoubleCRT part) const {
     const IndexSet primes = ring->chain(key.level);
     const NTL::ZZ old_q = part.getContext().productOfPrimes(part.getIndexSet());
-    const NTL::ZZ new_q = ring->context->productOfPrimes(primes), p(long(ring->t));
+    const NTL::ZZ new_q = ring->he->productOfPrimes(primes), p(long(ring->t));
     const NTL::ZZ scale = new_q * NTL::InvMod(p, old_q) % old_q, half = old_q / 2;
     part.automorph(align);
     NTL::ZZX poly;
     part.toPoly(poly);
     for (NTL::ZZ& c : poly.rep) c = (c * new_q - p * ((c * scale + half) % old_q - half)) / old_q;
     poly.normalize();
-    return DoubleCRT(poly, *ring->context, primes);
+    return DoubleCRT(poly, *ring->he, primes);
   }
 
   // Bounds, in HElib's canonical norm, the noise of ct under the new key, and so of each piece.
   NTL::xdouble noise_after(const helib::Ctxt& ct) const {
-    const helib::Context& he = *ring->context;
+    const helib::Context& he = *ring->he;
     const IndexSet primes = ring->chain(key.level);
     const double error = ring->t * 3.2 * helib::sampleGaussianBoundedEffectiveBound(he);
     NTL::xdouble digits(0);
@@ -81,13 +81,9 @@ struct RingSwitch : Object {
     std::vector<Ref<Ciphertext>> out;
     std::vector<DoubleCRT*> halves[2];
     for (long j = 0; j < ratio; j++) {
-      helib::Ctxt& piece = out.emplace_back(std::make_shared<Ciphertext>(to))->he;
-      member::factor(piece) = member::factor(ct);
-      member::noise(piece) = noise_after(ct);
-      member::parts(piece).reserve(2);
-      for (int half : {0, 1})
-        halves[half].push_back(
-            &member::parts(piece).emplace_back(piece.getContext(), piece.getPrimeSet(), helib::SKHandle(half)));
+      Ciphertext& piece = *out.emplace_back(std::make_shared<Ciphertext>(to));
+      piece.reset(piece.context().getCtxtPrimes(), member::factor(ct), noise_after(ct));
+      for (int half : {0, 1}) halves[half].push_back(&piece.part(half));
     }
     for (int half : {0, 1}) split(c[half], halves[half]);
     return out;
@@ -130,7 +126,7 @@ gopdq_result gopdq_switch_bits(gopdq_handle ring_switch) {
   using namespace gopdq;
   return guard([&] {
     auto s = find<RingSwitch>(ring_switch);
-    return NumBits(s->ring->context->productOfPrimes(s->key.parts[0][0].getIndexSet()));
+    return NumBits(s->ring->he->productOfPrimes(s->key.parts[0][0].getIndexSet()));
   });
 }
 
@@ -145,10 +141,9 @@ gopdq_result gopdq_switch_apply(gopdq_handle ring_switch, gopdq_handle ct, gopdq
     const auto pieces = s->pieces(x->he);
     std::vector<Ref<Ciphertext>> results;
     for (size_t h = 0; h < count; h++) {
-      std::vector<std::pair<Ref<Ciphertext>, Ref<Plaintext>>> products;
+      Products products;
       for (size_t j = 0; j < count; j++) products.emplace_back(pieces[j], s->twiddles[h * count + j]);
-      results.emplace_back(std::make_shared<Ciphertext>(s->to))->he = dot_alike(products);
-      sound(results[h]);
+      results.push_back(sound(dot_alike(products)));
     }
     publish_all(results, out);
   });

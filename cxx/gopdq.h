@@ -49,6 +49,7 @@ uint64_t gopdq_live_objects(void);
 gopdq_result gopdq_context_new(int64_t m, uint64_t p, int64_t bits, int64_t c);
 
 typedef struct {
+  int64_t primes;       /* ciphertext primes */
   int64_t modulus_bits; /* of ciphertext and special primes together */
   double security;      /* by HElib's estimate */
   uint64_t fingerprint; /* of the primes and of NTL's roots of unity for them */

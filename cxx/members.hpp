@@ -34,15 +34,4 @@ GOPDQ_EXPOSE(stream, helib::Logger, Stream, logStream_p);
 
 #undef GOPDQ_EXPOSE
 
-inline void switch_digits(helib::Ctxt&, const helib::KeySwitch&, std::vector<helib::DoubleCRT>&);
-
-template <auto method>
-struct Expose_switch_digits {
-  friend void switch_digits(helib::Ctxt& ct, const helib::KeySwitch& key,
-                            std::vector<helib::DoubleCRT>& digits) {
-    (ct.*method)(key, digits);
-  }
-};
-template struct Expose_switch_digits<&helib::Ctxt::keySwitchDigits>;
-
 }  // namespace gopdq::member

@@ -7,26 +7,23 @@
 #include <map>
 #include <sstream>
 
-#include "rows.hpp"
+#include "basis.hpp"
 
 namespace gopdq {
 
-struct Ring : Object {
-  const long n, levels, specials;
-  const word t;
-  std::unique_ptr<const helib::Context> context;
-  std::vector<Modulus> mod;
+struct Ring : Object, Basis {
+  const long levels, specials;
   std::vector<NTL::vec_long> points;
   // The least root of unity modulo prime i is w^least[i].
   std::vector<word> least;
 
   Ring(long degree, word plain, const std::vector<word>& primes, long q_count)
-      : n(degree), levels(q_count), specials(primes.size() - q_count), t(plain) {
+      : Basis(degree, plain), levels(q_count), specials(primes.size() - q_count) {
     std::istringstream json(describe(primes));
-    context.reset(helib::Context::readPtrFromJSON(json));
+    he.reset(helib::Context::readPtrFromJSON(json));
     for (size_t i = 0; i < primes.size(); i++) {
       mod.emplace_back(primes[i]);
-      points.push_back(points_of(context->ithModulus(i)));
+      points.push_back(points_of(he->ithModulus(i)));
       const long* w = points[i].elts();
       least.push_back(2 * (std::min_element(w, w + n) - w) + 1);
     }
@@ -42,16 +39,6 @@ struct Ring : Object {
     return IndexSet(levels, levels + count - 1);
   }
 
-  DoubleCRT zero(const IndexSet& primes) const { return DoubleCRT(*context, primes); }
-
-  // The product of the primes, but for the one at except, modulo prime i.
-  word product(const IndexSet& primes, long i, long except = -1) const {
-    word result = 1;
-    for (long k : primes)
-      if (k != except) result = mod[i].mul(result, mod[k].q);
-    return result;
-  }
-
   void require_degree(const void* coeffs, size_t count) const {
     require(coeffs && count == size_t(n), "a polynomial has the wrong number of coefficients");
   }
@@ -59,7 +46,7 @@ struct Ring : Object {
   DoubleCRT message(const uint64_t* coeffs, size_t count, const IndexSet& primes) const {
     require_degree(coeffs, count);
     require(*std::max_element(coeffs, coeffs + n) < t, "a coefficient reaches the plaintext prime");
-    return small_poly(*context, primes, [&, t = t](long j) { return centred(coeffs[j], t); });
+    return small_poly(*he, primes, [&, t = t](long j) { return centred(coeffs[j], t); });
   }
 
   // Reads a polynomial in stored form, and moves in past it.

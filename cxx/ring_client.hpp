@@ -20,7 +20,7 @@ inline DoubleCRT spread_secret(const Ring& ring, const int8_t* s, size_t count, 
   require(s && count > 0 && ring.n % count == 0, "a secret has the wrong number of coefficients");
   require(std::all_of(s, s + count, [](int8_t c) { return c >= -1 && c <= 1; }), "a secret is not ternary");
   const long k = ring.n / count;
-  return small_poly(*ring.context, primes, [&](long j) { return j % k ? 0 : s[j / k]; });
+  return small_poly(*ring.he, primes, [&](long j) { return j % k ? 0 : s[j / k]; });
 }
 
 inline long level_of_words(const Ring& ring, const void* a, const void* b, size_t words) {
@@ -45,7 +45,7 @@ gopdq_result gopdq_ring_secret(gopdq_handle ring, const int8_t* coeffs, size_t n
     auto r = find<Ring>(ring);
     r->require_degree(coeffs, n);
     return publish(std::make_shared<RingSecret>(
-        r, r->levels - 1, [&] { return spread_secret(*r, coeffs, n, r->context->allPrimes()); }));
+        r, r->levels - 1, [&] { return spread_secret(*r, coeffs, n, r->he->allPrimes()); }));
   });
 }
 
@@ -96,7 +96,7 @@ gopdq_result gopdq_ring_multiply(gopdq_handle secret, const uint64_t* c1, uint64
     require_array(out, n);
     require(*std::max_element(c1, c1 + n) < ring.mod[0].q, "a residue is out of range");
     DoubleCRT x = ring.zero(ring.chain(0));
-    forward(ring.context->ithModulus(0), cells(x, 0), [&](long j) { return c1[j]; });
+    forward(ring.he->ithModulus(0), cells(x, 0), [&](long j) { return c1[j]; });
     x.Mul(s->poly, false);
     std::copy_n(backward(x, 0).data(), n, out);
   });

@@ -1,5 +1,5 @@
-// Hybrid key switching and division by primes, row by row. HElib's own go
-// through big integers, and its keys span the whole chain.
+// Hybrid key switching in a Ring. HElib's own keys span the whole chain, and
+// these live on a prefix of it.
 #pragma once
 
 #include <helib/keys.h>
@@ -7,70 +7,6 @@
 #include "ring.hpp"
 
 namespace gopdq {
-
-// The centred representative of x/divisor modulo the product F of some primes,
-// ready to be reduced modulo others: Σ y_k·F/q_k - v·F, where v = round(Σ y_k/q_k).
-// A rounding error in v picks another representative of about the same size.
-class Lift {
- public:
-  Lift(const Ring& r, const DoubleCRT& x, const IndexSet& primes, word divisor)
-      : ring(r), from(primes), v(r.n) {
-    std::vector<double> sum(ring.n, 0.5);
-    for (long k : from) {
-      const Modulus mod = ring.mod[k];
-      const Factor f = mod.factor(mod.inverse(mod.mul(ring.product(from, k, k), divisor)));
-      const double scale = 1.0 / mod.q;
-      word* c = y.emplace_back(backward(x, k)).data();
-      for (long j = 0, n = ring.n; j < n; j++) {
-        c[j] = mod.mul(c[j], f);
-        sum[j] += long(c[j]) * scale;
-      }
-    }
-    std::copy(sum.begin(), sum.end(), v.begin());
-  }
-
-  // Writes the transform of multiplier times the representative, modulo prime i.
-  void reduce(long i, word multiplier, NTL::vec_long& out) const {
-    const Modulus mod = ring.mod[i];
-    const word whole = mod.sub(0, mod.mul(ring.product(from, i), multiplier));
-    std::vector<word> weight;
-    for (long k : from) weight.push_back(mod.mul(ring.product(from, i, k), multiplier));
-    const uint8_t* over = v.data();
-    if (y.size() == 1) {
-      const Factor f = mod.factor(weight[0]);
-      return forward(ring.context->ithModulus(i), out, [=, c = y[0].data()](long j) {
-        return mod.add(mod.mul(c[j], f), whole * over[j]);
-      });
-    }
-    forward(ring.context->ithModulus(i), out, [&, mod, count = y.size()](long j) {
-      wide sum = wide(whole) * over[j];
-      for (size_t k = 0; k < count; k++) sum += wide(y[k][j]) * weight[k];
-      return mod.reduce(sum);
-    });
-  }
-
- private:
-  const Ring& ring;
-  const IndexSet from;
-  std::vector<std::vector<word>> y;
-  std::vector<uint8_t> v;
-};
-
-// Adds (x - δ)/F to out, where F is the product of the dropped primes, and δ is
-// the least multiple of T that makes the division exact.
-inline void add_quotient(const Ring& ring, DoubleCRT& out, const DoubleCRT& x, const IndexSet& dropped) {
-  const Lift lift(ring, x, dropped, ring.t);
-  NTL::vec_long delta;
-  for (long i : out.getIndexSet()) {
-    lift.reduce(i, ring.t, delta);
-    const Modulus mod = ring.mod[i];
-    const Factor f = mod.factor(mod.inverse(ring.product(dropped, i)));
-    const word* in = row(x, i);
-    const long* d = delta.elts();
-    word* sum = row(out, i);
-    for (long j = 0, n = ring.n; j < n; j++) sum[j] = mod.add(sum[j], mod.mul(in[j] + mod.q - d[j], f));
-  }
-}
 
 // Part d is (b, a) with b + a·to = T·e + P·from modulo the primes of digit d,
 // and T·e modulo all others. A public key is a single part with no P·from.
@@ -112,35 +48,17 @@ struct Key : InRing {
 
   // Cuts x into centred digits, each extended to the special primes.
   std::vector<DoubleCRT> decompose(const DoubleCRT& x, long at) const {
-    const IndexSet all = ring->chain(at) | special;
     std::vector<DoubleCRT> out;
     out.reserve(digits(at));
-    for (long d = 0; d < digits(at); d++) {
-      const IndexSet own = digit(d, at);
-      const Lift lift(*ring, x, own, 1);
-      DoubleCRT& extended = out.emplace_back(*ring->context, all);
-      for (long i : all)
-        if (own.contains(i))
-          std::copy_n(row(x, i), ring->n, row(extended, i));
-        else
-          lift.reduce(i, 1, cells(extended, i));
-    }
+    for (long d = 0; d < digits(at); d++)
+      extend(*ring, out.emplace_back(*ring->he, ring->chain(at) | special), x, digit(d, at));
     return out;
   }
 
   // Adds to out an encryption under "to" of the decomposed polynomial times "from".
   void add_switched(Halves& out, const std::vector<DoubleCRT>& decomposed) const {
-    const IndexSet& all = decomposed[0].getIndexSet();
-    RowSum terms;
-    for (int half : {0, 1}) {
-      DoubleCRT sum = ring->zero(all);
-      for (long i : all) {
-        terms.clear();
-        for (size_t d = 0; d < decomposed.size(); d++) terms.push(row(decomposed[d], i), row(parts[d][half], i));
-        terms.add_to(row(sum, i), ring->n, ring->mod[i]);
-      }
-      add_quotient(*ring, out[half], sum, special);
-    }
+    for (int half : {0, 1})
+      add_key_product(*ring, out[half], decomposed, special, [&](size_t d) { return &parts[d][half]; });
   }
 };
 

@@ -31,15 +31,6 @@ inline void add_term(const Ring& ring, long i, Pair& out, const Pair& x, long fa
   }
 }
 
-inline void permute(const Ring& ring, DoubleCRT& x, word galois) {
-  std::vector<word> old(ring.n);
-  for (long i : x.getIndexSet()) {
-    word* out = row(x, i);
-    std::copy_n(out, ring.n, old.data());
-    for (long j = 0, n = ring.n; j < n; j++) out[j] = old[moved(j, galois, n)];
-  }
-}
-
 template <class T>
 std::vector<Ref<T>> operands(const gopdq_handle* handles, size_t count, const Ref<Ring>& ring, long level) {
   require_array(handles, count);
@@ -224,7 +215,7 @@ gopdq_result gopdq_ring_flood(gopdq_handle key, gopdq_handle ct, int64_t bits) {
     require(bits >= 0 && bits <= 4096, "the width of the flooding noise is out of range");
     const IndexSet primes = ring.chain(x->level);
     reseed();
-    const DoubleCRT u(sample_ternary(ring.n), *ring.context, primes);
+    const DoubleCRT u(sample_ternary(ring.n), *ring.he, primes);
     NTL::ZZX flood;
     flood.SetLength(ring.n);
     const NTL::ZZ middle = NTL::power2_ZZ(bits);

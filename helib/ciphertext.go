@@ -52,8 +52,8 @@ func DotPlain(xs []*Ciphertext, ys []*Plaintext) (*Ciphertext, error) {
 // Rotate moves column i+by of both rows to column i, cyclically.
 func (c *Ciphertext) Rotate(by int) (*Ciphertext, error) { return only(c.RotateMany(by)) }
 
-// RotateMany returns c.Rotate(n) for each n. The rotations are hoisted: most of
-// the work is done once for all of them.
+// RotateMany returns c.Rotate(n) for each n. The rotations are hoisted: they
+// share the decomposition of c into digits.
 func (c *Ciphertext) RotateMany(by ...int) ([]*Ciphertext, error) {
 	v := inside(c)
 	return v.ciphertexts(v.h.Rotate(by, false))

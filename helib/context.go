@@ -56,7 +56,7 @@ func NewContext(p Params) (*Context, error) {
 		h.Close()
 		return nil, translate(err)
 	}
-	return &Context{value{h, shape{p, digestOf(p.M, p.P, p.Bits, p.C, facts.Fingerprint)}}, facts}, nil
+	return &Context{value{h, shape{p, digestOf(p.M, p.P, p.Bits, p.C, facts.Fingerprint), facts.Primes}}, facts}, nil
 }
 
 func (c *Context) orZero() *Context {

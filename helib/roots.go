@@ -9,6 +9,11 @@ import (
 	"github.com/gopdq/gopdq/internal/field"
 )
 
+// ntlFromDegree is where NTL overtakes field.Roots in BenchmarkRoots.
+const ntlFromDegree = 1024
+
+func init() { field.UseRootFinder(ntlRoots, ntlFromDegree) }
+
 // ntlRoots is a field.RootFinder. What NTL does not take goes to field.Roots.
 func ntlRoots(f field.Field, monic []uint64) ([]uint64, error) {
 	if f.P() == 2 || len(monic) > 1<<14 {

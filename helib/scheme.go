@@ -24,10 +24,10 @@ func (s scheme) Prepare(slots []uint64, _ *Ciphertext) (he.Plaintext, error) {
 	return multiplicand{h}, nil
 }
 
-// Level is constant, since a plaintext serves every level: HElib adds primes to
-// a ciphertext as well as dropping them.
+// Level is constant, because HElib adds primes to a ciphertext as well as
+// dropping them. So a plaintext has a row for every prime, and its coefficients.
 func (s scheme) Level(ct *Ciphertext) (int, error) {
-	return 0, translate(inside(ct).h.Belongs(s.key.h))
+	return s.key.primes, translate(inside(ct).h.Belongs(s.key.h))
 }
 
 func (s scheme) DotPlain(xs []*Ciphertext, ys []he.Plaintext) (*Ciphertext, error) {

@@ -8,6 +8,7 @@ import "github.com/gopdq/gopdq/bridge"
 type shape struct {
 	params Params
 	digest digest
+	primes int // of a fresh ciphertext
 }
 
 func (s shape) slots() int { return s.params.M / 2 }
