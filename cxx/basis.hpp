@@ -2,9 +2,23 @@
 // through big integers, at several times the cost.
 #pragma once
 
+#include <cstdlib>
+
 #include "rows.hpp"
 
 namespace gopdq {
+
+// An operation frees megabytes of rows that the next one needs again. By default
+// glibc returns them to the kernel at once, and the page faults then cost more
+// than the arithmetic. Freeing one large block raises its adaptive threshold for
+// that to twice the block's size, and leaves a program's own settings alone.
+inline void keep_freed_rows() {
+  static std::once_flag once;
+  std::call_once(once, [] {
+    void* volatile block = std::malloc(31 << 20);
+    std::free(block);
+  });
+}
 
 // The primes of a helib::Context of degree n, and the plaintext prime t.
 struct Basis {
@@ -13,7 +27,7 @@ struct Basis {
   std::unique_ptr<helib::Context> he;
   std::vector<Modulus> mod;
 
-  Basis(long degree, word plain) : n(degree), t(plain) {}
+  Basis(long degree, word plain) : n(degree), t(plain) { keep_freed_rows(); }
 
   DoubleCRT zero(const IndexSet& primes) const { return DoubleCRT(*he, primes); }
 

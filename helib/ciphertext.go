@@ -6,7 +6,7 @@ import "github.com/gopdq/gopdq/bridge"
 
 // Ciphertext is an encrypted vector. Its operations work slot by slot, modulo P,
 // and return [ErrNoise] in place of a result that might not decrypt.
-type Ciphertext struct{ v value }
+type Ciphertext box
 
 func (c *Ciphertext) derive(h *bridge.Handle, err error) (*Ciphertext, error) {
 	return as[Ciphertext](inside(c).shape)(h, err)

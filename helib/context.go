@@ -82,7 +82,7 @@ func (c *Context) Security() float64 { return c.orZero().facts.Security }
 func (c *Context) Close() { c.orZero().v.h.Close() }
 
 // Plaintext is a vector that is encoded once, for any number of sums and products.
-type Plaintext struct{ v value }
+type Plaintext box
 
 // Encode prepares a vector of values below P.
 func (c *Context) Encode(slots []uint64) (*Plaintext, error) {

@@ -20,11 +20,11 @@ func check[T any](v T, err error) T {
 
 func Example() {
 	bgv := check(helib.NewContext(helib.Params{M: 16384, P: 65537, Bits: 110, C: 2}))
-	defer bgv.Close()
 	secret, public, err := bgv.GenerateKey(helib.KeyOptions{Rotations: []int{1}, Multiply: true})
 	if err != nil {
 		log.Fatal(err)
 	}
+	defer bgv.Close()
 	x := check(public.Encrypt([]uint64{1, 2, 3, 4}))
 	neighbours := check(x.Mul(check(x.Rotate(1))))
 	fmt.Println(check(secret.Decrypt(neighbours))[:4])

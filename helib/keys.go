@@ -14,10 +14,10 @@ type KeyOptions struct {
 }
 
 // SecretKey decrypts.
-type SecretKey struct{ v value }
+type SecretKey box
 
 // PublicKey encrypts, and holds the keys that its ciphertexts compute with.
-type PublicKey struct{ v value }
+type PublicKey box
 
 // GenerateKey draws a secret from the system's randomness.
 func (c *Context) GenerateKey(opts KeyOptions) (*SecretKey, *PublicKey, error) {

@@ -170,25 +170,24 @@ func TestManyGoroutines(t *testing.T) {
 }
 
 // draws returns a digest of each kind of thing that the shim samples.
-func draws(t *testing.T) []string {
-	p := newParty(t, tiny, KeyOptions{})
-	params := he.Params{LogN: 7, T: 65537, Q: []uint64{he.PrimeBelow(40, 7, nil)}, P: []uint64{he.PrimeBelow(41, 7, nil)}}
-	ternary := must(must(registered(t).NewRing(params)).SampleSecret())
+func draws(p party, r he.Ring) []string {
+	secret, _, _ := p.GenerateKey(KeyOptions{})
+	ct := must(p.public.Encrypt(nil))
 	var digests []string
-	for _, data := range [][]byte{must(p.secret.MarshalBinary()), fmt.Append(nil, ternary)} {
+	for _, data := range [][]byte{must(secret.MarshalBinary()), fmt.Append(nil, must(r.SampleSecret())), must(ct.MarshalBinary())} {
 		digests = append(digests, fmt.Sprintf("%x", sha256.Sum256(data)))
 	}
 	return digests
 }
 
 func TestThreadsDrawDifferently(t *testing.T) {
-	p := newParty(t, tiny, KeyOptions{})
+	p, r := newParty(t, tiny, KeyOptions{}), must(registered(t).NewRing(ringOf(7, 40, 1, 1)))
 	const threads = 8
 	results := make(chan []string)
 	for range threads {
 		go func() {
 			runtime.LockOSThread() // never unlocked, so that no thread serves twice
-			results <- append(draws(t), string(must(must(p.public.Encrypt(nil)).MarshalBinary())))
+			results <- draws(p, r)
 		}()
 	}
 	seen := map[string]bool{}
@@ -203,7 +202,7 @@ func TestThreadsDrawDifferently(t *testing.T) {
 func TestProcessesDrawDifferentlyAndLeaveNoLog(t *testing.T) {
 	const child = "GOPDQ_TEST_CHILD"
 	if os.Getenv(child) != "" {
-		fmt.Println(draws(t))
+		fmt.Println(draws(newParty(t, tiny, KeyOptions{}), must(registered(t).NewRing(ringOf(7, 40, 1, 1)))))
 		TestZeros(t) // makes HElib warn
 		return
 	}

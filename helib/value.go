@@ -19,13 +19,15 @@ type value struct {
 	shape
 }
 
+type box struct{ v value }
+
 type holder interface{ ~struct{ v value } }
 
 func inside[T holder](p *T) value {
 	if p == nil {
 		return value{}
 	}
-	return struct{ v value }(*p).v
+	return box(*p).v
 }
 
 func handlesOf[T holder](values []*T) []*bridge.Handle {
