@@ -65,16 +65,17 @@ func TestWorkbookFrom1904(t *testing.T) {
 
 func TestWorkbookSheets(t *testing.T) {
 	book := workbookOf(t, nil, func(f *excelize.File) {
-		for _, name := range []string{"Hidden", "First", "Second"} {
+		for _, name := range []string{"Cover", "Hidden", "First", "Second"} {
 			_, err := f.NewSheet(name)
 			require.NoError(t, err)
 			require.NoError(t, f.SetSheetCol(name, "A1", &[]any{name, 1}))
 		}
+		require.NoError(t, f.SetSheetCol("First", "B1", &[]any{"b", 2}))
 		require.NoError(t, f.SetSheetVisible("Hidden", false))
 	})
 	got, notes := read(t, book, Options{})
-	assert.Equal(t, "First integer: 1", got)
-	assert.Contains(t, notes, `--sheet names another: "Second"`)
+	assert.Equal(t, "First integer: 1; b integer: 2", got)
+	assert.Contains(t, notes, `--sheet names another: "Cover", "Second"`)
 	got, _ = read(t, book, Options{Sheet: "hidden"})
 	assert.Equal(t, "Hidden integer: 1", got)
 	_, _, err := Read(t.Context(), "t", strings.NewReader(book), Options{Sheet: "Third"})
@@ -94,7 +95,8 @@ func TestWorkbookCells(t *testing.T) {
 	for _, want := range []string{"row 3: a formula with no saved result", "merged cells", "#DIV/0!"} {
 		assert.Contains(t, notes, want)
 	}
-	for _, broken := range []string{"", sheetXML[:strings.Index(sheetXML, `<row r="3"`)], strings.Replace(sheetXML, "<v>0<", "<v>7<", 1)} {
+	cutShort, _, _ := strings.Cut(sheetXML, `<row r="3"`)
+	for _, broken := range []string{"", cutShort, strings.Replace(sheetXML, "<v>0<", "<v>7<", 1)} {
 		_, _, err := Read(t.Context(), "t", strings.NewReader(withSheet(t, book, broken)), Options{})
 		require.ErrorContains(t, err, "the workbook is damaged")
 	}

@@ -138,7 +138,7 @@ func (l *loader) readText(in *bufio.Reader) (*grid, error) {
 	if err != nil {
 		return nil, err
 	}
-	w := &window{source: text, line: 1}
+	w := &window{source: text, line: 1, buffer: new(bytes.Buffer)}
 	if err := w.fill(); err != nil {
 		return nil, err
 	}

@@ -1,6 +1,7 @@
 package load
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -22,7 +23,7 @@ type window struct {
 	text   string
 	line   int  // of the start of text
 	last   bool // nothing follows text
-	buffer []byte
+	buffer *bytes.Buffer
 }
 
 func (w *window) fill() error {
@@ -30,18 +31,13 @@ func (w *window) fill() error {
 		return fmt.Errorf("line %d: %w", w.line, errRow)
 	}
 	size := min(len(w.text)+max(len(w.text), sampleBytes), maxRow+sampleBytes)
-	if cap(w.buffer) < size {
-		w.buffer = make([]byte, size+sampleBytes/8)
+	w.buffer.Reset()
+	w.buffer.WriteString(w.text)
+	_, err := io.CopyN(w.buffer, w.source, int64(size-len(w.text)))
+	if w.last = errors.Is(err, io.EOF); err != nil && !w.last {
+		return err
 	}
-	n := copy(w.buffer, w.text)
-	for n < size && !w.last {
-		read, err := w.source.Read(w.buffer[n:size])
-		if w.last = errors.Is(err, io.EOF); err != nil && !w.last {
-			return err
-		}
-		n += read
-	}
-	w.text = string(w.buffer[:n])
+	w.text = w.buffer.String()
 	return nil
 }
 

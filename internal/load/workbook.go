@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -135,7 +134,8 @@ func (w *workbook) open() error {
 	return nil
 }
 
-// readSheet reads the sheet that --sheet names, or the first that shows any cell.
+// readSheet reads the sheet that --sheet names, or else the first visible one
+// that is more than a cover: a few lines in one column.
 func (l *loader) readSheet(w *workbook) (*grid, error) {
 	var names, shown []string
 	parts := map[string]string{}
@@ -154,53 +154,40 @@ func (l *loader) readSheet(w *workbook) (*grid, error) {
 		}
 		shown = []string{name}
 	}
-	for i, name := range shown {
+	var chosen *grid
+	var name string
+	before, after := l.report, l.report
+	for _, candidate := range shown {
+		l.report = Report{slices.Clone(before.Facts), slices.Clone(before.Notes)}
+		l.report.fact("sheet", "%s", candidate)
 		g := l.newGrid(typedByContent, "row")
-		s := &sheet{workbook: w, loader: l, xml: w.part(parts[name])}
-		err := l.readRecords(g, s.next)
-		if errors.Is(err, errEmpty) {
+		s := &sheet{workbook: w, loader: l, xml: w.part(parts[candidate])}
+		if err := l.readRecords(g, s.next); errors.Is(err, errEmpty) {
+			shown = without(shown, candidate)
 			continue
-		}
-		l.report.fact("sheet", "%s", name)
-		if others := shown[i+1:]; len(others) > 0 {
-			l.report.note("the sheet %s was read; --sheet names another: %s", quote(name), listed(others, 10))
+		} else if err != nil {
+			return nil, fmt.Errorf("sheet %s: %w", quote(candidate), err)
 		}
 		s.describe()
-		return g, err
-	}
-	return nil, errEmpty
-}
-
-// display is what a number format makes of a number.
-type display struct {
-	date, clock bool
-	digits      int // that zeros pad it to, as in a postal code
-}
-
-// decoration matches the parts of a format that stand for no digit or date.
-var decoration = regexp.MustCompile(`"[^"]*"|[\\_*].|\[[^\]]*\]|(?i:general)`)
-
-func (w *workbook) display(style int) display {
-	d, known := w.formats[style]
-	if known {
-		return d
-	}
-	s, err := w.file.GetStyle(style)
-	switch {
-	case err != nil: // an unknown style shows the plain number
-		return d
-	case s.CustomNumFmt != nil:
-		code, _, _ := strings.Cut(strings.ToLower(decoration.ReplaceAllString(*s.CustomNumFmt, "")), ";")
-		d.clock = strings.ContainsAny(code, "hs:")
-		d.date = strings.ContainsAny(code, "dy") || !d.clock && strings.Contains(code, "m")
-		if code == *s.CustomNumFmt && strings.Trim(code, "0") == "" {
-			d.digits = len(code)
+		cover := len(g.columns) == 1 && g.rows < maxCoverRows
+		if chosen == nil || !cover {
+			chosen, name, after = g, candidate, l.report
 		}
-	default: // the built-in formats of ECMA-376, part 1, 18.8.30
-		in := func(low, high int) bool { return low <= s.NumFmt && s.NumFmt <= high }
-		d.clock = in(18, 21) || in(32, 35) || in(45, 47)
-		d.date = !d.clock && (in(14, 22) || in(27, 36) || in(50, 58))
+		if !cover {
+			break
+		}
 	}
-	w.formats[style] = d
-	return d
+	if chosen == nil {
+		return nil, errEmpty
+	}
+	if l.report = after; len(shown) > 1 {
+		l.report.note("the sheet %s was read; --sheet names another: %s", quote(name), listed(without(shown, name), 10))
+	}
+	return chosen, nil
+}
+
+const maxCoverRows = 20
+
+func without(names []string, name string) []string {
+	return slices.DeleteFunc(slices.Clone(names), func(s string) bool { return s == name })
 }

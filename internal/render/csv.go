@@ -1,7 +1,7 @@
 package render
 
 import (
-	"bufio"
+	"bytes"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -12,17 +12,17 @@ import (
 // csvPrinter does not use encoding/csv, which prints a lone empty cell as a
 // blank line and cannot tell NULL from empty text.
 type csvPrinter struct {
-	out *bufio.Writer
+	out *bytes.Buffer
 	Options
 }
 
-func newCSVPrinter(out *bufio.Writer, columns []string, o Options) printer {
+func newCSVPrinter(out *bytes.Buffer, columns []string, o Options) printer {
 	p := &csvPrinter{out, o}
-	_ = p.row(header(columns)) // out keeps the error
+	p.row(header(columns))
 	return p
 }
 
-func (p *csvPrinter) row(cells []cell) error {
+func (p *csvPrinter) row(cells []cell) {
 	for i, c := range cells {
 		if i > 0 {
 			p.out.WriteByte(',')
@@ -36,7 +36,7 @@ func (p *csvPrinter) row(cells []cell) error {
 			p.out.WriteString(c.text)
 		}
 	}
-	return p.out.WriteByte('\n')
+	p.out.WriteByte('\n')
 }
 
 func (p *csvPrinter) end() {}

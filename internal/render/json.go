@@ -1,22 +1,22 @@
 package render
 
 import (
-	"bufio"
+	"bytes"
 	"fmt"
 )
 
 type jsonPrinter struct {
-	out     *bufio.Writer
+	out     *bytes.Buffer
 	columns []string
 	started bool
 }
 
-func newJSONPrinter(out *bufio.Writer, columns []string) printer {
+func newJSONPrinter(out *bytes.Buffer, columns []string) printer {
 	out.WriteByte('[')
 	return &jsonPrinter{out: out, columns: columns}
 }
 
-func (p *jsonPrinter) row(cells []cell) error {
+func (p *jsonPrinter) row(cells []cell) {
 	if p.started {
 		p.out.WriteByte(',')
 	}
@@ -37,7 +37,7 @@ func (p *jsonPrinter) row(cells []cell) error {
 			p.quote(c.text)
 		}
 	}
-	return p.out.WriteByte('}')
+	p.out.WriteByte('}')
 }
 
 func (p *jsonPrinter) end() {

@@ -2,7 +2,7 @@
 package render
 
 import (
-	"bufio"
+	"bytes"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -44,7 +44,7 @@ type Options struct {
 // Write prints the rows, whose cells are nil, string, int64, float64,
 // json.Number (an exact decimal) or time.Time (a date). CSV and JSON stream.
 func Write(w io.Writer, format Format, columns []string, rows iter.Seq[[]any], o Options) error {
-	out := bufio.NewWriter(w)
+	out := new(bytes.Buffer)
 	var p printer
 	switch format {
 	case Table:
@@ -67,18 +67,21 @@ func Write(w io.Writer, format Format, columns []string, rows iter.Seq[[]any], o
 				return fmt.Errorf("column %q: %w", columns[i], err)
 			}
 		}
-		if err := p.row(cells); err != nil {
-			return err
+		if p.row(cells); out.Len() >= flushBytes {
+			if _, err := out.WriteTo(w); err != nil {
+				return err
+			}
 		}
 	}
 	p.end()
-	return out.Flush()
+	_, err := out.WriteTo(w)
+	return err
 }
 
-// A printer writes to a bufio.Writer, which keeps its first error, so only the
-// last write of a row is checked.
+const flushBytes = 32 << 10
+
 type printer interface {
-	row(cells []cell) error
+	row(cells []cell)
 	end()
 }
 

@@ -54,7 +54,7 @@ a,"b"                        7  NULL
 
 func TestFormulasAreGuarded(t *testing.T) {
 	for cell, want := range map[string]string{
-		"=1+1": "'=1+1", "+A1": "'+A1", "-2+3": "'-2+3", "@SUM(A1)": "'@SUM(A1)", " =1": "' =1", "＝1": "'＝1", "\tx": "\"'\tx\"",
+		"=1+1": "'=1+1", "+A1": "'+A1", "-2+3": "'-2+3", "@SUM(A1)": "'@SUM(A1)", "  =1": "'  =1", "＝1": "'＝1", "\tx": "\"'\tx\"",
 		"-2.5": "-2.5", "-": "-", "a=b": "a=b", "a;=1": `"a;=1"`,
 	} {
 		assert.Equal(t, want+"\n"+want+"\n", printed(t, CSV, Options{}, []string{cell}, []any{cell}))

@@ -1,7 +1,7 @@
 package render
 
 import (
-	"bufio"
+	"bytes"
 	"strings"
 
 	"github.com/mattn/go-runewidth"
@@ -12,19 +12,19 @@ import (
 const maxPadding = 120
 
 type tablePrinter struct {
-	out     *bufio.Writer
+	out     *bytes.Buffer
 	rows    [][]string // the header first
 	widths  []int
 	numeric []bool
 }
 
-func newTablePrinter(out *bufio.Writer, columns []string) printer {
+func newTablePrinter(out *bytes.Buffer, columns []string) printer {
 	p := &tablePrinter{out: out, widths: make([]int, len(columns)), numeric: make([]bool, len(columns))}
-	_ = p.row(header(columns)) // writes nothing yet
+	p.row(header(columns))
 	return p
 }
 
-func (p *tablePrinter) row(cells []cell) error {
+func (p *tablePrinter) row(cells []cell) {
 	row := make([]string, len(cells))
 	for i, c := range cells {
 		row[i] = Safe(c.text)
@@ -37,7 +37,6 @@ func (p *tablePrinter) row(cells []cell) error {
 		}
 	}
 	p.rows = append(p.rows, row)
-	return nil
 }
 
 func (p *tablePrinter) end() {

@@ -105,7 +105,7 @@ func TestNumbersAreExact(t *testing.T) {
 }
 
 func TestParseNumber(t *testing.T) {
-	for s, want := range map[string]string{"+5.": "5", ".5": "1/2", " 007 ": "7", "-1E+2": "-100", "0e-400": "0"} {
+	for s, want := range map[string]string{"+5.": "5", ".5": "1/2", "\t007\n": "7", "-1E+2": "-100", "0e-400": "0"} {
 		got, ok := ParseNumber(s)
 		require.True(t, ok, s)
 		assert.Equal(t, want, got.RatString())
