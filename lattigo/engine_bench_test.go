@@ -12,7 +12,7 @@ import (
 
 // workbench makes operands of one ring. PDQ_KERNEL chooses the kernel.
 type workbench struct {
-	b *testing.B
+	b testing.TB
 	he.Ring
 	he.Evaluator
 	secret  he.Secret
@@ -20,10 +20,11 @@ type workbench struct {
 	seeded  he.Seeded
 }
 
-func newWorkbench(b *testing.B, p he.Params, specs ...he.KeySpec) *workbench {
+func newWorkbench(b testing.TB, p he.Params, specs ...he.KeySpec) *workbench {
 	w := &workbench{b: b, message: make([]uint64, p.N())}
+	rng := rand.New(rand.NewPCG(1, 2))
 	for i := range w.message {
-		w.message[i] = rand.Uint64N(p.T)
+		w.message[i] = rng.Uint64N(p.T)
 	}
 	var err error
 	w.Ring, err = engine{kernel.Best()}.NewRing(p)
@@ -78,8 +79,8 @@ func (w *workbench) discard(cts []he.Ciphertext, err error) {
 	}
 }
 
-func (w *workbench) time(name string, work func()) {
-	w.b.Run(name, func(b *testing.B) {
+func timed(b *testing.B, name string, work func()) {
+	b.Run(name, func(b *testing.B) {
 		work()
 		for b.Loop() {
 			work()
@@ -96,30 +97,30 @@ func rotations(p he.Params, count, level, special int) (galois []uint64, specs [
 
 var benchParams = chain(14, []int{45, 45, 36, 34, 34, 34, 34, 28}, []int{45, 45, 45})
 
-// BenchmarkMatch times the calls of one query in the large ring.
-func BenchmarkMatch(b *testing.B) {
+// BenchmarkLargeRing times the calls of one query in the large ring.
+func BenchmarkLargeRing(b *testing.B) {
 	const top = 7
 	galois, specs := rotations(benchParams, 6, top, 3)
 	w := newWorkbench(b, benchParams, append(specs,
 		he.KeySpec{Kind: he.Relin, Level: top, Special: 3}, he.KeySpec{Kind: he.Switch, LogN: 13, Level: 2, Special: 1})...)
 	cts, pts := w.ciphertexts(49), w.plaintexts(4*49)
-	w.time("48 rotations", func() {
+	timed(b, "48 rotations", func() {
 		for i, ct := range cts[:48] {
 			w.discard(w.Rotate(top, ct, galois[i/8:][:1]))
 		}
 	})
-	w.time("96 sums", func() {
+	timed(b, "96 sums", func() {
 		for i, ct := range cts[:48] {
 			w.one(w.Linear(top, []he.Term{{Ct: ct, Factor: 1}, {Ct: cts[i+1], Factor: 1}}, 0)).Free()
 			w.one(w.Linear(top, []he.Term{{Ct: ct, Factor: 1, Shift: -4}, {Ct: cts[i+1], Factor: -1}}, 0)).Free()
 		}
 	})
-	w.time("4 lookups", func() {
+	timed(b, "4 lookups", func() {
 		for i := range 4 {
 			w.one(w.DotPlain(top, cts, pts[49*i:][:49])).Free()
 		}
 	})
-	w.time("20 products", func() {
+	timed(b, "20 products", func() {
 		for i := range 20 {
 			level := top - i%5
 			product := w.one(w.Dot(level, cts[:1], cts[1:2]))
@@ -128,31 +129,31 @@ func BenchmarkMatch(b *testing.B) {
 		}
 	})
 	small, low := newWorkbench(b, benchParams.Sub(13, 2)), w.one(w.Linear(2, []he.Term{{Ct: cts[0], Factor: 1}}, 0))
-	w.time("4 ring switches", func() {
+	timed(b, "4 ring switches", func() {
 		for range 4 {
 			w.discard(w.SwitchRing(low, small.Ring, 2))
 		}
 	})
-	w.time("encode", func() { w.plaintexts(1)[0].Free() })
-	w.time("new key", func() {
+	timed(b, "encode", func() { w.plaintexts(1)[0].Free() })
+	timed(b, "new key", func() {
 		_, err := w.secret.NewKey(specs[0], nil)
 		require.NoError(b, err)
 	})
 }
 
-// BenchmarkComp times the calls of one query in the small ring.
-func BenchmarkComp(b *testing.B) {
+// BenchmarkSmallRing times the calls of one query in the small ring.
+func BenchmarkSmallRing(b *testing.B) {
 	p := benchParams.Sub(13, 1)
 	galois, specs := rotations(p, 15, 1, 1)
 	w := newWorkbench(b, p, specs...)
 	galois = append([]uint64{1}, galois...)
 	ct := w.ciphertexts(1)[0]
-	w.time("8 hoisted rotations", func() {
+	timed(b, "8 hoisted rotations", func() {
 		for range 8 {
 			w.discard(w.Rotate(1, ct, galois))
 		}
 	})
-	w.time("125 giant steps", func() {
+	timed(b, "125 giant steps", func() {
 		for i := range 125 {
 			low := w.one(w.Rescale(ct))
 			rotated, err := w.Rotate(0, low, galois[1+i%4:][:1])
@@ -161,11 +162,11 @@ func BenchmarkComp(b *testing.B) {
 			w.discard(append(rotated, low, sum), nil)
 		}
 	})
-	w.maskedProduct("8 blocks of 25 rows by 5 columns", galois, 8, 25, 5)
-	w.maskedProduct("4 blocks of 1 row by 20 columns", galois, 4, 1, 20)
+	w.maskedProduct(b, "8 blocks of 25 rows by 5 columns", galois, 8, 25, 5)
+	w.maskedProduct(b, "4 blocks of 1 row by 20 columns", galois, 4, 1, 20)
 }
 
-func (w *workbench) maskedProduct(name string, galois []uint64, blockCount, rows, columns int) {
+func (w *workbench) maskedProduct(b *testing.B, name string, galois []uint64, blockCount, rows, columns int) {
 	blocks := make([]he.Block, blockCount)
 	for i := range blocks {
 		blocks[i] = he.Block{Steps: w.ciphertexts(len(galois)), Masks: w.plaintexts(rows)}
@@ -173,7 +174,7 @@ func (w *workbench) maskedProduct(name string, galois []uint64, blockCount, rows
 			blocks[i].Diagonals = append(blocks[i].Diagonals, w.plaintexts(len(galois)))
 		}
 	}
-	w.time(name, func() {
+	timed(b, name, func() {
 		p := he.Product{Level: 1, Galois: galois}
 		for range rows {
 			p.Sums = append(p.Sums, make([]he.Ciphertext, columns))

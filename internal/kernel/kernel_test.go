@@ -163,7 +163,7 @@ func TestMulPanelMatchesLattigo(t *testing.T) {
 
 func TestCombineTakesRowsOfWiderPrimes(t *testing.T) {
 	eachSubject(t, 4, func(t *testing.T, s subject) {
-		for _, count := range []int{1, 2, 8, 9, 15, 16, 40} {
+		for _, count := range []int{1, 2, 3, 8, 9, 15, 16, 40} {
 			for _, row := range s.rows(oddLength, 1<<50) {
 				for _, scalars := range s.rows(count+1, s.q) {
 					want := slices.Repeat(scalars[count:], oddLength)

@@ -30,7 +30,7 @@ func (p *portable) ntt(out, in []uint64) {
 			forwardQuarters(out[(g-groups)*size:][:size], &w[g], (*[2]shoup)(w[2*g:]), q)
 		}
 	}
-	one := p.one
+	one := newShoup(1, q)
 	for g := groups; g < 2*groups; g++ {
 		x, v := (*[4]uint64)(out[4*(g-groups):]), (*[2]shoup)(w[2*g:])
 		a, b := one.times(x[0], q), x[1]
@@ -75,8 +75,9 @@ func (p *portable) intt(out, in []uint64) {
 			backwardQuarters(out[(g-groups)*size:][:size], &w[g], (*[2]shoup)(w[2*g:]), q, bound)
 		}
 		if bound *= 4; bound>>62 != 0 {
+			one := newShoup(1, q)
 			for i, x := range out {
-				out[i] = p.one.times(x, q)
+				out[i] = one.times(x, q)
 			}
 			bound = 2 * q
 		}

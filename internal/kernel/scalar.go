@@ -42,11 +42,30 @@ func (s shoup) times(x, q uint64) uint64 {
 	return x*s.w - hi*q
 }
 
-// wordInverse returns the inverse of an odd q modulo 2^64, by Newton's iteration.
-func wordInverse(q uint64) uint64 {
-	inverse := q
-	for range 5 {
-		inverse *= 2 - q*inverse
-	}
-	return inverse
+// wide is an integer of 128 bits.
+type wide struct{ hi, lo uint64 }
+
+func (w wide) plus(x, y uint64) wide {
+	hi, lo := bits.Mul64(x, y)
+	lo, carry := bits.Add64(lo, w.lo, 0)
+	hi, _ = bits.Add64(hi, w.hi, carry)
+	return wide{hi, lo}
+}
+
+// barrett reduces integers below 2^61·q.
+type barrett struct {
+	q          uint64
+	shift      uint   // two less than the width of q
+	reciprocal uint64 // floor(2^(64+shift)/q)
+}
+
+func newBarrett(q uint64) barrett {
+	shift := uint(bits.Len64(q) - 2)
+	reciprocal, _ := bits.Div64(1<<shift, 0, q)
+	return barrett{q, shift, reciprocal}
+}
+
+func (b barrett) reduce(w wide) uint64 {
+	k, _ := bits.Mul64(w.hi<<(-b.shift&63)|w.lo>>(b.shift&63), b.reciprocal)
+	return trim(w.lo-k*b.q, b.q)
 }

@@ -76,3 +76,12 @@ func (m *Modulus) scalar(s uint64) uint64 {
 func centredFloat(x, q uint64) uint64 {
 	return math.Float64bits(float64(int64(trim(x+q/2, q) - q/2)))
 }
+
+// wordInverse returns the inverse of an odd q modulo 2^64, by Newton's iteration.
+func wordInverse(q uint64) uint64 {
+	inverse := q
+	for range 5 {
+		inverse *= 2 - q*inverse
+	}
+	return inverse
+}

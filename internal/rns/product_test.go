@@ -80,7 +80,7 @@ func (w twin) naiveSums(p Product) [][]*rlwe.Ciphertext {
 }
 
 func TestMaskedProductFollowsItsDefinition(t *testing.T) {
-	eachTwin(t, []widths{{4, []int{50}, []int{50}}, {12, []int{50, 40}, []int{50}}}, func(w twin) {
+	eachTwin(t, []widths{{4, []int{50}, []int{50}}, {10, []int{50, 40}, []int{50}}}, func(w twin) {
 		for _, shape := range []productShape{
 			{3, 12, 7, 3, 1},  // a panel spans blocks
 			{1, 35, 2, 11, 1}, // a block spans panels, and the masks are the narrow side
@@ -89,14 +89,22 @@ func TestMaskedProductFollowsItsDefinition(t *testing.T) {
 			{2, 1, 1, 1, 1},
 			{0, 1, 2, 2, 1},
 		} {
-			p := w.product(shape)
-			want := w.naiveSums(p)
-			require.NoError(w.t, w.MaskedProduct(w.t.Context(), p, 2))
-			for row, sums := range p.Sums {
-				for g, sum := range sums {
-					w.same(want[row][g].Value, sum)
-				}
-			}
+			w.checkProduct(shape)
 		}
 	})
+}
+
+func TestMaskedProductSplitsALargeRingIntoJobs(t *testing.T) {
+	eachTwin(t, []widths{{13, []int{45}, []int{50}}}, func(w twin) { w.checkProduct(productShape{2, 8, 3, 2, 1}) })
+}
+
+func (w twin) checkProduct(shape productShape) {
+	p := w.product(shape)
+	want := w.naiveSums(p)
+	require.NoError(w.t, w.MaskedProduct(w.t.Context(), p, 2))
+	for row, sums := range p.Sums {
+		for g, sum := range sums {
+			w.same(want[row][g].Value, sum)
+		}
+	}
 }
