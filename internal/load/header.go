@@ -56,7 +56,8 @@ func (r record) rule() bool {
 // shape is what the search for the header needs to know of a record.
 type shape struct {
 	record
-	distinct int  // different cells that are not empty
+	filled   int  // cells that are not empty
+	distinct int  // different ones among those
 	values   int  // numbers and dates, apart from years, which often name columns
 	gap      bool // a blank line stands above
 }
@@ -74,7 +75,9 @@ func shapeOf(head []record, i int) shape {
 	s := shape{record: head[i]}
 	seen := map[string]bool{"": true}
 	for _, cell := range s.cells {
-		seen[cell] = true
+		if seen[cell] = true; cell != "" {
+			s.filled++
+		}
 		if isValue(cell) && !isYear(cell) {
 			s.values++
 		}
@@ -154,9 +157,9 @@ func isComment(s, next shape, below []record) bool {
 // displaces reports whether record j is the header, and those from i up to it
 // are titles or details of the export.
 func displaces(head []record, shapes []shape, i, j int) bool {
-	s, widest, longest := shapes[j], 0, 0
+	s, widest, fullest, longest := shapes[j], 0, 0, 0
 	for _, above := range shapes[i:j] {
-		widest, longest = max(widest, above.distinct), max(longest, above.extent())
+		widest, fullest, longest = max(widest, above.distinct), max(fullest, above.filled), max(longest, above.extent())
 	}
 	if s.distinct < widest || s.distinct < 2 || s.rule() {
 		return false
@@ -171,7 +174,8 @@ func displaces(head []record, shapes []shape, i, j int) bool {
 		}
 	}
 	words, _ := overValues(head[j:])
-	if words > 0 && (s.distinct > widest || s.gap) {
+	apart := s.gap && j+1 < len(shapes) && !shapes[j+1].gap // not just double-spaced
+	if words > 0 && (s.filled > fullest || widest*2 <= s.distinct || apart) {
 		return true
 	}
 	// Among text alone, one name above a short row is a column of its own.

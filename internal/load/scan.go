@@ -23,7 +23,7 @@ type record struct {
 type scanner struct {
 	*window
 	separator byte
-	comments  bool // a line that starts with "# " may hold any quotes
+	comments  bool // only comments so far; a line that starts with "# " may hold any quotes
 	cells     []string
 }
 
@@ -42,7 +42,7 @@ func (s *scanner) scanRecord() error {
 	s.cells = s.cells[:0]
 	for {
 		start := at
-		for at < len(text) && text[at] == ' ' && s.separator != ' ' {
+		for at < len(text) && (text[at] == ' ' || text[at] == '\t') && text[at] != s.separator {
 			at++
 		}
 		var cell string
@@ -134,8 +134,9 @@ func (s *scanner) quoted(start int) (cell string, end int, err error) {
 	}
 	cell, end = text[start+1:closing], s.cellEnd(closing+1)
 	if trim(text[closing+1:end]) != "" {
-		// Tab-separated files seldom quote, so there "Big" Joe is just text.
-		if (s.separator == '\t' || s.separator == noSeparator) && s.cellEnd(start) == end {
+		// Tab-separated files and titles seldom quote: there "Big" Joe is just text.
+		unquoted := s.separator == '\t' || s.separator == noSeparator || s.comments && len(s.cells) == 0
+		if unquoted && s.cellEnd(start) == end {
 			return text[start:end], end, nil
 		}
 		if end == len(text) && !s.last {
