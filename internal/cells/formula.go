@@ -88,9 +88,9 @@ func evaluate(columns []*Column, f shape.Formula, row int) (*big.Int, int) {
 	return apply(f.Operator, x, xScale, y, yScale)
 }
 
-// WithFormulas returns a table's columns, followed by one for each total, which
+// withFormulas returns a table's columns, followed by one for each total, which
 // is nil for the total of a bare column.
-func WithFormulas(ctx context.Context, s *schema.Schema, columns []*Column, totals []shape.Total) ([]*Column, error) {
+func withFormulas(ctx context.Context, s *schema.Schema, columns []*Column, totals []shape.Total) ([]*Column, error) {
 	all := slices.Concat(columns, make([]*Column, len(totals)))
 	for i, total := range totals {
 		if total.Of.IsColumn() {

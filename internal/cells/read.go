@@ -31,8 +31,8 @@ func join(words []Word, at func(i int) uint64) ([]byte, error) {
 	return append(out, byte(pending), 0, 0, 0), nil
 }
 
-// Length returns the bytes in a spelled cell, or -1 for NULL, from its first words.
-func Length(c *schema.Column, words []Word, at func(i int) uint64) int {
+// length returns the bytes in a spelled cell, or -1 for NULL, from its first words.
+func length(c *schema.Column, words []Word, at func(i int) uint64) int {
 	var head uint64
 	for i := 0; i < len(words) && words[i].Shift < c.LengthBits(); i++ {
 		head |= at(i) << words[i].Shift
@@ -47,7 +47,7 @@ func Read(c *schema.Column, words []Word, at func(i int) uint64) (value.Value, e
 		return value.Value{}, err
 	}
 	if c.Spelled() {
-		return readText(c, bytes, Length(c, words, at))
+		return readText(c, bytes, length(c, words, at))
 	}
 	code := new(big.Int)
 	for i := len(bytes) - 1; i >= 0; i-- {
@@ -64,14 +64,14 @@ func Read(c *schema.Column, words []Word, at func(i int) uint64) (value.Value, e
 	return schema.Domain{Column: c}.Value(code), nil
 }
 
-func readText(c *schema.Column, bytes []byte, length int) (value.Value, error) {
-	if length < 0 {
+func readText(c *schema.Column, bytes []byte, size int) (value.Value, error) {
+	if size < 0 {
 		return value.Value{}, nil
 	}
-	if length > c.Bytes {
+	if size > c.Bytes || c.LengthBits()/8+size >= len(bytes) {
 		return value.Value{}, ErrCell
 	}
-	text, skip, shift := make([]byte, length), c.LengthBits()/8, c.LengthBits()%8
+	text, skip, shift := make([]byte, size), c.LengthBits()/8, c.LengthBits()%8
 	for i := range text {
 		text[i] = bytes[skip+i]>>shift | bytes[skip+i+1]<<(8-shift)
 	}

@@ -95,11 +95,6 @@ func NewLayout(s *schema.Schema, q *shape.Shape, t uint64) Layout {
 	return l
 }
 
-// Empty reports whether the word is sure to be 0 in the rows from to to.
-func (w Word) Empty(columns []*Column, from, to int) bool {
-	return from >= to || w.Over > 0 && !columns[w.Column].reaches(from, to, w.Shift)
-}
-
 // Fill sets out[i] to the word of row from+i.
 func (w Word) Fill(out []uint64, columns []*Column, from int) {
 	if w.Part == Cell {

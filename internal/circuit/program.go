@@ -114,7 +114,7 @@ func (p *Program) Scale() uint64 { return p.scales[len(p.scales)-1] }
 func (p *Program) Top() int { return p.base + p.Depth() }
 
 // Keys lists the evaluation keys that the program needs.
-func (p *Program) Keys() []he.KeySpec {
+func (p *Program) Keys() he.KeyList {
 	var keys he.KeyList
 	for i := range p.nodes {
 		switch n := &p.nodes[i]; n.op {

@@ -111,19 +111,19 @@ func (p *Program) evaluate(in Inputs, s step, values []Value) (Value, error) {
 	case opFeature:
 		return in.Feature(n.index, s.block, level)
 	case opLookup:
-		return owned(eval.DotPlain(level, cts[:half], pts[half:]))
+		return Owned(eval.DotPlain(level, cts[:half], pts[half:]))
 	case opProduct:
-		return owned(eval.Dot(level, cts[:half], cts[half:]))
+		return Owned(eval.Dot(level, cts[:half], cts[half:]))
 	case opRotate:
 		images, err := eval.Rotate(level, cts[0], []uint64{n.galois})
 		if err != nil {
 			return Value{}, err
 		}
-		return owned(images[0], nil)
+		return Owned(images[0], nil)
 	}
 	factors, constant := p.factors[s.wire], p.constants[s.wire]
 	if n.rescale && len(cts) == 1 && factors[0] == 1 && constant == 0 && cts[0].Level() == level {
-		return owned(eval.Rescale(cts[0]))
+		return Owned(eval.Rescale(cts[0]))
 	}
 	terms := make([]he.Term, len(cts))
 	for i, ct := range cts {
@@ -131,13 +131,14 @@ func (p *Program) evaluate(in Inputs, s step, values []Value) (Value, error) {
 	}
 	sum, err := eval.Linear(level, terms, constant)
 	if err != nil || !n.rescale {
-		return owned(sum, err)
+		return Owned(sum, err)
 	}
 	defer sum.Free()
-	return owned(eval.Rescale(sum))
+	return Owned(eval.Rescale(sum))
 }
 
-func owned(ct he.Ciphertext, err error) (Value, error) {
+// Owned returns the Value that frees ct on release.
+func Owned(ct he.Ciphertext, err error) (Value, error) {
 	if err != nil {
 		return Value{}, err
 	}

@@ -132,7 +132,7 @@ func (p *pass) clearWords(ctx context.Context) error {
 		block := &product.Blocks[i]
 		var release func()
 		if w < 0 {
-			block.Steps, err = p.SmallEval.Rotate(p.Level, p.d.index[p.parts[i]], product.Galois)
+			block.Steps, err = p.Keys.Comp.Rotate(p.Level, p.d.index[p.parts[i]], product.Galois)
 			release = func() { free(block.Steps) }
 		} else {
 			if p.words[w] == 0 { // the diagonals are 0 past the end already
@@ -152,7 +152,7 @@ func (p *pass) clearWords(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	return p.SmallEval.MaskedProduct(ctx, product, p.Threads)
+	return p.Keys.Comp.MaskedProduct(ctx, product, p.Threads)
 }
 
 // sealedWord rotates one masked word for itself.
@@ -167,12 +167,12 @@ func (p *pass) sealedWord(ctx context.Context, w int) error {
 	}
 	galois := p.galois()
 	for i, part := range parts {
-		steps, err := p.SmallEval.Rotate(p.Level, part, galois)
+		steps, err := p.Keys.Comp.Rotate(p.Level, part, galois)
 		if err != nil {
 			return err
 		}
 		block := he.Block{Steps: steps, Masks: []he.Plaintext{nil}, Diagonals: p.diagonals[i]}
-		err = p.SmallEval.MaskedProduct(ctx, he.Product{Level: p.Level, Galois: galois, Blocks: []he.Block{block}, Sums: p.sums[w : w+1]}, 1)
+		err = p.Keys.Comp.MaskedProduct(ctx, he.Product{Level: p.Level, Galois: galois, Blocks: []he.Block{block}, Sums: p.sums[w : w+1]}, 1)
 		if free(steps); err != nil {
 			return err
 		}

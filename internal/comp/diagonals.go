@@ -18,7 +18,7 @@ func (s *Server) diagonals(part, from, to int, labels []uint32) ([][]he.Plaintex
 	if labels != nil {
 		view = cache.View{}
 	}
-	size := s.plainBytes() * int64((to-from)*steps)
+	size := s.encoder.bytes(s.Level) * int64((to-from)*steps)
 	flat, release, err := cache.Get(view, diagonalKey{part, s.Baby, from, to}, size, func() ([]he.Plaintext, error) {
 		return s.encodeDiagonals(part, from, to, labels)
 	})

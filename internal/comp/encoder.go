@@ -3,6 +3,8 @@ package comp
 import (
 	"sync"
 
+	"github.com/gopdq/gopdq/internal/cache"
+	"github.com/gopdq/gopdq/internal/cost"
 	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/slots"
 )
@@ -31,3 +33,17 @@ func (e *Encoder) Encode(level int, fill func(slots []uint64)) (he.Plaintext, er
 	e.slots.Encode(buffers[1], buffers[0])
 	return e.ring.Encode(buffers[1], level)
 }
+
+// Cached is Encode for a plaintext that the cache may hold under a comparable key.
+func (e *Encoder) Cached(view cache.View, key any, level int, fill func(slots []uint64)) (he.Plaintext, func(), error) {
+	values, release, err := cache.Get(view, key, e.bytes(level), func() ([]he.Plaintext, error) {
+		pt, err := e.Encode(level, fill)
+		return []he.Plaintext{pt}, err
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	return values[0], release, nil
+}
+
+func (e *Encoder) bytes(level int) int64 { return cost.Model{Params: e.ring.Params()}.Bytes(level) }

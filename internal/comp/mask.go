@@ -6,28 +6,35 @@ import (
 	"github.com/gopdq/gopdq/internal/cache"
 	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/kernel"
+	"github.com/gopdq/gopdq/internal/keys"
 	"github.com/gopdq/gopdq/internal/par"
 )
 
 // Server runs Mask and Comp for one query.
 type Server struct {
 	*Layout
-	BigEval, SmallEval   he.Evaluator
-	SmallRing, FinalRing he.Ring
+	Keys *keys.Set
 	// Cache holds what depends on the table and on Small and Level alone.
 	Cache   cache.View
 	Threads int
 	// Done hears of finished work, in estimated seconds.
 	Done func(seconds float64)
 
-	encoder *Encoder
-	modT    *kernel.Modulus
-	roots   cache.View
+	small, final he.Ring
+	encoder      *Encoder
+	modT         *kernel.Modulus
+	roots        cache.View
 }
 
 // Start prepares a server whose exported fields are set. Call stop at the end.
-func (s *Server) Start() (stop func(), err error) {
-	if s.encoder, err = NewEncoder(s.SmallRing); err != nil {
+func (s *Server) Start(engine he.Engine) (stop func(), err error) {
+	if s.small, err = engine.NewRing(s.Small); err != nil {
+		return nil, err
+	}
+	if s.final, err = engine.NewRing(s.Final); err != nil {
+		return nil, err
+	}
+	if s.encoder, err = NewEncoder(s.small); err != nil {
 		return nil, err
 	}
 	roots := cache.New(int64(s.ratio()))
@@ -89,11 +96,11 @@ func (s *Server) MaskSealed(v []he.Ciphertext, load func(word, block int) (he.Ci
 			return nil, err
 		}
 		defer stored.Free()
-		product, err := s.BigEval.Dot(s.Entry(), v[block:block+1], []he.Ciphertext{stored})
+		product, err := s.Keys.Match.Dot(s.Entry(), v[block:block+1], []he.Ciphertext{stored})
 		if err != nil {
 			return nil, err
 		}
-		if product, err = lower(s.BigEval, product, s.Entry()-1); err != nil {
+		if product, err = lower(s.Keys.Match, product, s.Entry()-1); err != nil {
 			return nil, err
 		}
 		defer product.Free()
@@ -117,18 +124,9 @@ func (s *Server) mask(words Words, word, part int) (he.Plaintext, func(), error)
 	if name == "" {
 		view = cache.View{}
 	}
-	values, release, err := cache.Get(view, maskKey{name, part}, s.plainBytes(), func() ([]he.Plaintext, error) {
-		pt, err := s.encoder.Encode(s.Level, func(slots []uint64) {
-			from, to := s.rows(part)
-			words.Fill(slots[:to-from], word, from)
-			clear(slots[to-from:])
-		})
-		return []he.Plaintext{pt}, err
+	return s.encoder.Cached(view, maskKey{name, part}, s.Level, func(slots []uint64) {
+		from, to := s.rows(part)
+		words.Fill(slots[:to-from], word, from)
+		clear(slots[to-from:])
 	})
-	if err != nil {
-		return nil, nil, err
-	}
-	return values[0], release, nil
 }
-
-func (s *Server) plainBytes() int64 { return 8 * int64(s.Small.N()*(s.Level+1)) }

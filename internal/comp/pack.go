@@ -36,7 +36,7 @@ func (p *packer) add(ctx context.Context, outputs []he.Ciphertext) error {
 	p.waiting = append(p.waiting, outputs...)
 	fresh := p.waiting[len(p.waiting)-len(outputs):]
 	err := par.For(ctx, p.Threads, len(fresh), func(i int) (err error) {
-		fresh[i], err = lower(p.SmallEval, fresh[i], p.packLevel())
+		fresh[i], err = lower(p.Keys.Comp, fresh[i], p.packLevel())
 		return err
 	})
 	for err == nil && len(p.waiting) >= p.capacity() {
@@ -84,7 +84,7 @@ func (p *packer) emit(ctx context.Context, count int) error {
 }
 
 func (p *packer) merge(a, b he.Ciphertext, round int) (he.Ciphertext, error) {
-	eval, level, shift := p.SmallEval, p.packLevel(), p.Small.N()/p.Baby>>(round+1)
+	eval, level, shift := p.Keys.Comp, p.packLevel(), p.Small.N()/p.Baby>>(round+1)
 	if b == nil {
 		return eval.Linear(level, []he.Term{{Ct: a, Factor: 2}}, 0)
 	}
@@ -107,21 +107,21 @@ func (p *packer) shrink(ct he.Ciphertext, count int) (Packet, error) {
 	var err error
 	if p.Flooded {
 		dry := ct
-		ct, err = p.SmallEval.Flood(dry, p.floodBits)
+		ct, err = p.Keys.Comp.Flood(dry, p.floodBits)
 		if dry.Free(); err != nil {
 			return Packet{}, err
 		}
 	}
-	if ct, err = lower(p.SmallEval, ct, 0); err != nil {
+	if ct, err = lower(p.Keys.Comp, ct, 0); err != nil {
 		return Packet{}, err
 	}
 	defer ct.Free()
-	final, err := p.SmallEval.SwitchRing(ct, p.FinalRing, 1)
+	final, err := p.Keys.Comp.SwitchRing(ct, p.final, 1)
 	if err != nil {
 		return Packet{}, err
 	}
 	defer free(final)
-	eval, err := p.FinalRing.NewEvaluator(nil)
+	eval, err := p.final.NewEvaluator(nil)
 	if err != nil {
 		return Packet{}, err
 	}

@@ -13,7 +13,7 @@ import (
 // root ζ is Σ ζ^j·m_j(ζ^k), so one product with plaintexts puts it back.
 func (s *Server) switchDown(ct he.Ciphertext, block int) ([]he.Ciphertext, error) {
 	level := s.Level + 1
-	pieces, err := s.BigEval.SwitchRing(ct, s.SmallRing, s.ratio())
+	pieces, err := s.Keys.Match.SwitchRing(ct, s.small, s.ratio())
 	if err != nil {
 		return nil, err
 	}
@@ -24,12 +24,12 @@ func (s *Server) switchDown(ct he.Ciphertext, block int) ([]he.Ciphertext, error
 		if err != nil {
 			return nil, err
 		}
-		sum, err := s.SmallEval.DotPlain(level, pieces, powers)
+		sum, err := s.Keys.Comp.DotPlain(level, pieces, powers)
 		release()
 		if err != nil {
 			return nil, err
 		}
-		if parts[r], err = lower(s.SmallEval, sum, s.Level); err != nil {
+		if parts[r], err = lower(s.Keys.Comp, sum, s.Level); err != nil {
 			return nil, err
 		}
 	}

@@ -30,7 +30,7 @@ func (s *Server) accumulate(sum *he.Ciphertext, cts []he.Ciphertext, masks []he.
 	}
 	padded := make([]he.Plaintext, len(cts))
 	copy(padded, masks)
-	next, err := s.SmallEval.DotPlain(s.Level, cts, padded)
+	next, err := s.Keys.Comp.DotPlain(s.Level, cts, padded)
 	if err == nil {
 		*sum = next
 		free([]he.Ciphertext{old})
@@ -61,7 +61,7 @@ func (c *checks) add(s *Server, words []int, outputs []he.Ciphertext) error {
 			}
 			terms = append(terms, he.Term{Ct: outputs[i], Factor: factor})
 		}
-		next, err := s.SmallEval.Linear(s.Level, terms, 0)
+		next, err := s.Keys.Comp.Linear(s.Level, terms, 0)
 		if err != nil {
 			return err
 		}

@@ -27,20 +27,28 @@ var (
 	lastDay  = table.Days(time.Date(9999, 12, 31, 0, 0, 0, 0, time.UTC))
 )
 
-// Describe returns the schema of a table in the clear. A two-sided schema shows
-// each column's width, rounded up, and nothing else of its cells.
-func Describe(t *table.Table, engine string, twoSided bool) *Schema {
-	s := &Schema{Name: t.Name, Engine: engine, Rows: t.Rows, Salt: make([]byte, 16), TwoSided: twoSided}
+// Policy is what a table's owner allows.
+type Policy struct {
+	TwoSided       bool
+	Search, Return func(column string) bool
+}
+
+// Describe returns the schema of a table in the clear. Of a two-sided table's
+// columns, and of any that may not be returned, it shows the width, rounded up,
+// and nothing else of the cells.
+func Describe(t *table.Table, engine string, policy Policy) *Schema {
+	s := &Schema{Name: t.Name, Engine: engine, Rows: t.Rows, Salt: make([]byte, 16), TwoSided: policy.TwoSided}
 	rand.Read(s.Salt)
 	for _, source := range t.Columns {
-		c := Column{Name: source.Name, Kind: source.Kind, Nullable: twoSided || slices.Contains(source.Nulls, true)}
-		if source.Kind == table.Text {
-			c.describeText(source, t.Rows, twoSided)
+		c := Column{Name: source.Name, Kind: source.Kind, NoSearch: !policy.Search(source.Name), NoReturn: !policy.Return(source.Name)}
+		secret := policy.TwoSided || c.NoReturn
+		if c.Nullable = secret || slices.Contains(source.Nulls, true); source.Kind == table.Text {
+			c.describeText(source, t.Rows, secret)
 		} else {
-			c.describeNumbers(source, t.Rows, twoSided)
+			c.describeNumbers(source, t.Rows, secret)
 		}
 		s.Columns = append(s.Columns, c)
-		if !twoSided {
+		if !policy.TwoSided {
 			s.Size += csvBytes(source, t.Rows)
 		}
 	}
@@ -86,12 +94,12 @@ func (c *Column) useRanks(values []string) {
 // number of bytes plus one, or 0 for NULL.
 func (c *Column) LengthBits() int { return bits.Len(uint(c.Bytes + 1)) }
 
-func (c *Column) describeNumbers(source *table.Column, rows int, twoSided bool) {
+func (c *Column) describeNumbers(source *table.Column, rows int, secret bool) {
 	low, high := extremes(source, rows)
 	switch {
-	case twoSided && c.Kind == table.Date:
+	case secret && c.Kind == table.Date:
 		low, high = big.NewInt(firstDay), big.NewInt(lastDay)
-	case twoSided:
+	case secret:
 		width := (max(low.BitLen(), high.BitLen()) + 16) / 16 * 16
 		high = new(big.Int).Lsh(big.NewInt(1), uint(width-1))
 		high.Sub(high, big.NewInt(1))
@@ -136,8 +144,8 @@ func extremes(source *table.Column, rows int) (low, high *big.Int) {
 	return source.Number(least), source.Number(most)
 }
 
-func (c *Column) describeText(source *table.Column, rows int, twoSided bool) {
-	if !twoSided {
+func (c *Column) describeText(source *table.Column, rows int, secret bool) {
+	if !secret {
 		values := distinct(source, rows, min(maxValues, rows/minRepeats))
 		size := 0
 		for _, v := range values {
@@ -152,7 +160,7 @@ func (c *Column) describeText(source *table.Column, rows int, twoSided bool) {
 	for row := range rows {
 		text := source.String(row)
 		c.Chars = max(c.Chars, utf8.RuneCountInString(text))
-		for k := 0; !twoSided && len(text) > TierBytes<<k; k++ {
+		for k := 0; !secret && len(text) > TierBytes<<k; k++ {
 			if k == len(c.Longer) {
 				c.Longer = append(c.Longer, 0)
 			}
@@ -164,7 +172,7 @@ func (c *Column) describeText(source *table.Column, rows int, twoSided bool) {
 	if len(letters) > 0 && letters[len(letters)-1] >= 1<<7 {
 		c.CharBits = max(16, bits.Len32(uint32(letters[len(letters)-1]))/17*21)
 	}
-	if twoSided {
+	if secret {
 		c.Bytes = max(16, 1<<bits.Len(uint(c.Bytes-1)))
 		c.Chars = c.Bytes
 	} else if len(letters) > 0 && len(letters) <= maxAlphabet {

@@ -80,13 +80,15 @@ type Content struct {
 // TierBytes is the length from which Content.Longer counts.
 const TierBytes = 32
 
-// Digest identifies the schema in messages.
-func (s *Schema) Digest() string { return DigestOf(s) }
-
 // DigestOf returns the SHA-256 of v's JSON, in hexadecimal.
 func DigestOf[T any](v T) string {
 	encoded, _ := json.Marshal(v) // plain data, which cannot fail
-	sum := sha256.Sum256(encoded)
+	return DigestOfBytes(encoded)
+}
+
+// DigestOfBytes returns a SHA-256 in hexadecimal.
+func DigestOfBytes(data []byte) string {
+	sum := sha256.Sum256(data)
 	return hex.EncodeToString(sum[:])
 }
 

@@ -113,3 +113,12 @@ func PadList(n int) int {
 // one short of a power of two, which leaves room in the same depth for the test
 // of the text's length.
 func PadPart(n int) int { return max(4, PadList(n+1)) - 1 }
+
+// Size returns the number of operands and operators in the formula.
+func (f Formula) Size() int {
+	size := 1
+	for _, operand := range f.Operands {
+		size += operand.Size()
+	}
+	return size
+}

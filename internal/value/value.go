@@ -150,3 +150,12 @@ func (v Value) Numeric() Value {
 	}
 	return v
 }
+
+// Operand is Numeric for arithmetic, where the text 2.0 is real and 2 is not.
+func (v Value) Operand() Value {
+	n := v.Numeric()
+	if n.IsNumber() && strings.ContainsAny(v.Text, ".eE") {
+		n.Type, n.Class = Decimal, Real
+	}
+	return n
+}

@@ -1,0 +1,82 @@
+package main
+
+import (
+	"context"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gopdq/gopdq/pdq"
+)
+
+// choices offers a flag's values to shell completion.
+func choices(cmd *cobra.Command, flag string, values ...string) {
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp)))
+}
+
+// readFlags say how to read a file.
+type readFlags struct {
+	options pdq.ReadOptions
+	types   []string
+}
+
+func (f *readFlags) add(cmd *cobra.Command) {
+	flags, o := cmd.Flags(), &f.options
+	flags.StringVar(&o.Format, "input-format", "", "read the file as csv, tsv, json, jsonl, xlsx or sqlite")
+	flags.StringVar(&o.Encoding, "encoding", "", "the file's encoding, such as utf-8, windows-1252 or shift_jis")
+	flags.StringVar(&o.Separator, "separator", "", "a character, or comma, semicolon, tab, bar, space or none")
+	flags.StringVar(&o.Header, "header", "", "the `LINE` of the column names, or none")
+	flags.StringVar(&o.Decimal, "decimal", "", "the decimal mark: . or ,")
+	flags.StringVar(&o.DateOrder, "date-order", "", "dmy, mdy or ymd")
+	flags.StringArrayVar(&o.Nulls, "null", nil, "a `CELL` that means NULL (repeatable)")
+	flags.StringArrayVar(&f.types, "type", nil, "`COLUMN=TYPE`: text, integer, decimal or date (repeatable)")
+	flags.StringVar(&o.Sheet, "sheet", "", "a workbook's sheet, or an SQLite file's table")
+	choices(cmd, "input-format", "csv", "tsv", "json", "jsonl", "xlsx", "sqlite")
+	choices(cmd, "date-order", "dmy", "mdy", "ymd")
+}
+
+// open reads a table, from stdin for "-", and prints the notes on its reading.
+func (f *readFlags) open(ctx context.Context, path string) (t *pdq.Table, err error) {
+	o := f.options
+	o.Types = map[string]string{}
+	for _, setting := range f.types {
+		at := strings.LastIndexByte(setting, '=')
+		if at < 0 {
+			return nil, usage("--type %s names no type\nhint: write --type COLUMN=TYPE, as in --type zip=text", setting)
+		}
+		o.Types[setting[:at]] = setting[at+1:]
+	}
+	if path == "-" {
+		t, err = pdq.Read(ctx, "stdin", os.Stdin, o)
+	} else {
+		t, err = pdq.Open(ctx, path, o)
+	}
+	if err != nil {
+		return nil, err
+	}
+	for _, note := range t.Notes() {
+		complain("note: " + note)
+	}
+	return t, nil
+}
+
+// addEngineFlags adds the flags of every command that computes under encryption.
+func addEngineFlags(cmd *cobra.Command, engine *string, threads *int) {
+	cmd.Flags().StringVar(engine, "engine", "lattigo", "lattigo or helib")
+	cmd.Flags().IntVar(threads, "threads", 0, "cores to use (default all)")
+	choices(cmd, "engine", "lattigo", "helib")
+}
+
+// addServerFlags adds the flags that a served file and a queried one share.
+func addServerFlags(cmd *cobra.Command, o *pdq.ServerOptions) {
+	addEngineFlags(cmd, &o.Engine, &o.Threads)
+	cmd.Flags().BoolVar(&o.TwoSided, "two-sided", false, "hide from the client all but the matching rows")
+}
+
+func checkThreads(threads int) error {
+	if threads < 0 {
+		return usage("--threads %d is not a number of cores", threads)
+	}
+	return nil
+}

@@ -1,0 +1,125 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"io"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gopdq/gopdq/internal/shape"
+	"github.com/gopdq/gopdq/pdq"
+)
+
+// queryFlags are those of query and explain.
+type queryFlags struct {
+	source  sourceFlags
+	maxRows int
+	params  []string
+}
+
+func (f *queryFlags) add(cmd *cobra.Command) {
+	f.source.add(cmd)
+	cmd.Flags().IntVar(&f.maxRows, "max-rows", 128, "the most rows that may match; the server sees this bound")
+	cmd.Flags().StringArrayVar(&f.params, "param", nil, "the `VALUE` of the next ? in the query (repeatable)")
+}
+
+// maxSQL is more than the parser takes, so that it is the one to refuse.
+const maxSQL = 1 << 20
+
+// prepare takes the arguments SOURCE and SQL.
+func (f *queryFlags) prepare(ctx context.Context, cmd *cobra.Command, args []string) (*pdq.Client, pdq.Query, error) {
+	q := pdq.Query{SQL: args[1]}
+	if cmd.Flags().Changed("max-rows") {
+		if q.MaxRows = f.maxRows; q.MaxRows < 1 {
+			return nil, q, usage("--max-rows %d is outside 1 to %d", q.MaxRows, shape.MaxRows)
+		}
+	}
+	for _, param := range f.params {
+		q.Args = append(q.Args, param)
+	}
+	if q.SQL == "-" {
+		if args[0] == "-" {
+			return nil, q, usage("the table and the query cannot both come from stdin")
+		}
+		text, err := io.ReadAll(io.LimitReader(os.Stdin, maxSQL))
+		if q.SQL = string(text); err != nil {
+			return nil, q, err
+		}
+	}
+	client, _, err := f.source.connect(ctx, cmd, args[0])
+	return client, q, err
+}
+
+const sourceHelp = `SOURCE is a table's file (CSV, TSV, JSON Lines, .xlsx or SQLite, also gzipped), an
+encrypted table, a server's URL, or - for stdin. SQL may be - to read it from stdin.`
+
+func newQuery() *cobra.Command {
+	var flags queryFlags
+	var output outputFlags
+	var stats string
+	cmd := &cobra.Command{
+		Use:   "query SOURCE SQL",
+		Short: "Run a private query",
+		Long:  "Run a private query. On a file, pdq plays both the client and the server.\n\n" + sourceHelp,
+		Example: `  pdq query people.csv "SELECT * FROM people WHERE name = 'Smith'"
+  pdq query people.csv "SELECT name, born WHERE balance < ?" --param -500 --max-rows 512
+  pdq query http://127.0.0.1:8470 "SELECT avg(balance) FROM people WHERE name LIKE 'Sm%'"
+  pdq query people.pdq - --key owner.key < query.sql`,
+		Args: cobra.ExactArgs(2),
+		RunE: interruptible(func(ctx context.Context, cmd *cobra.Command, args []string) error {
+			if err := output.check(); err != nil {
+				return err
+			}
+			client, q, err := flags.prepare(ctx, cmd, args)
+			if err != nil {
+				return err
+			}
+			bar := newBar("querying")
+			q.Progress = bar.set
+			result, err := client.Query(ctx, q)
+			if bar.close(); err != nil {
+				return err
+			}
+			if stats != "" {
+				if err := writeStats(stats, result.Stats); err != nil {
+					return err
+				}
+			}
+			return output.write(os.Stdout, result.Columns, slices.Values(result.Rows))
+		}),
+	}
+	flags.add(cmd)
+	output.add(cmd, "")
+	cmd.Flags().StringVar(&stats, "stats", "", "write times and sizes to this `FILE`, as JSON")
+	return cmd
+}
+
+func millis(d time.Duration) float64 { return float64(d.Microseconds()) / 1000 }
+
+func writeStats(path string, s pdq.Stats) error {
+	encoded, err := json.Marshal(struct {
+		Rows        int     `json:"rows"`
+		Matches     int     `json:"matches"`
+		Prepare     float64 `json:"prepare_ms"`
+		Answer      float64 `json:"answer_ms"`
+		Recover     float64 `json:"recover_ms"`
+		QueryBytes  int64   `json:"query_bytes"`
+		AnswerBytes int64   `json:"answer_bytes"`
+		KeyBytes    int64   `json:"key_bytes"`
+		Ring        int     `json:"ring"`
+		LogQP       int     `json:"log_qp"`
+		Kernel      string  `json:"kernel"`
+		Engine      string  `json:"engine"`
+	}{
+		s.Rows, s.Matches, millis(s.Prepare), millis(s.Answer), millis(s.Recover),
+		s.QueryBytes, s.AnswerBytes, s.KeyBytes, s.Ring, s.LogQP, s.Kernel, s.Engine,
+	})
+	if err != nil {
+		return err
+	}
+	return os.WriteFile(path, append(encoded, '\n'), 0o666)
+}

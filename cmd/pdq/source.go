@@ -1,0 +1,53 @@
+package main
+
+import (
+	"context"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gopdq/gopdq/pdq"
+)
+
+// sourceFlags say how to reach a SOURCE: a file, stdin or a server's URL.
+type sourceFlags struct {
+	read   readFlags
+	server pdq.ServerOptions
+	remote remoteFlags
+	key    string
+}
+
+func (f *sourceFlags) add(cmd *cobra.Command) {
+	f.read.add(cmd)
+	f.remote.add(cmd)
+	addServerFlags(cmd, &f.server)
+	cmd.Flags().StringVar(&f.key, "key", "", "the owner's key `FILE` of an encrypted table")
+}
+
+// connect returns a client of the source, and its table if it is a file.
+func (f *sourceFlags) connect(ctx context.Context, cmd *cobra.Command, source string) (*pdq.Client, *pdq.Table, error) {
+	o := pdq.ClientOptions{Threads: f.server.Threads}
+	err := checkThreads(o.Threads)
+	if err == nil && f.key != "" {
+		o.Key, err = pdq.LoadKey(f.key)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	if lower := strings.ToLower(source); strings.HasPrefix(lower, "http://") || strings.HasPrefix(lower, "https://") {
+		for _, flag := range []string{"engine", "two-sided"} {
+			if cmd.Flags().Changed(flag) {
+				complain("note: --" + flag + " has no effect on a URL: a client follows its server")
+			}
+		}
+		client, err := f.remote.connect(source, o)
+		return client, nil, err
+	}
+	t, err := f.read.open(ctx, source)
+	if err != nil {
+		return nil, nil, err
+	}
+	f.server.Memory = -1 // one query gains nothing from a cache, and needs no limit
+	server, err := pdq.NewServer(f.server, t)
+	return pdq.Local(server, o), t, err
+}

@@ -1,0 +1,123 @@
+package pdq
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/gopdq/gopdq/internal/fault"
+	"github.com/gopdq/gopdq/internal/load"
+	"github.com/gopdq/gopdq/internal/table"
+	"github.com/gopdq/gopdq/internal/vault"
+	"github.com/gopdq/gopdq/internal/wire"
+)
+
+// Table is a table to serve, in the clear or encrypted. It never changes.
+type Table struct {
+	name   string
+	clear  *table.Table
+	report load.Report
+
+	sealed *vault.File
+	file   *os.File
+}
+
+// ReadOptions override what is guessed about a file. The zero value guesses
+// everything, and reports what is ambiguous. docs/files.md has the rules.
+type ReadOptions struct {
+	Format    string            // csv, tsv, json, jsonl, xlsx or sqlite
+	Encoding  string            // such as utf-8, windows-1252 or shift_jis
+	Separator string            // a character, or comma, semicolon, tab, bar, space or none
+	Header    string            // the line of the column names, from 1, or none
+	Decimal   string            // . or ,
+	DateOrder string            // dmy, mdy or ymd
+	Nulls     []string          // cells that are NULL in every column
+	Types     map[string]string // text, integer, decimal or date, by column
+	Sheet     string            // a workbook's sheet, or an SQLite file's table
+
+	_ struct{}
+}
+
+func (o ReadOptions) load() load.Options {
+	return load.Options{
+		Format: o.Format, Encoding: o.Encoding, Separator: o.Separator, Header: o.Header, Decimal: o.Decimal,
+		DateOrder: o.DateOrder, Nulls: o.Nulls, Types: o.Types, Sheet: o.Sheet,
+	}
+}
+
+// Open reads the table in a file, and names it after the file. A file made by
+// [Encrypt] is checked from end to end, and stays open until [Table.Close].
+func Open(ctx context.Context, path string, o ReadOptions) (*Table, error) {
+	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
+		if t, err := openSealed(ctx, path); t != nil || err != nil {
+			return t, err
+		}
+	}
+	return loaded(load.File(ctx, path, o.load()))
+}
+
+// openSealed returns nil for a file that is not an encrypted table.
+func openSealed(ctx context.Context, path string) (*Table, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	info, err := file.Stat()
+	if err != nil || !wire.Resembles(file) {
+		return nil, errors.Join(err, file.Close())
+	}
+	sealed, err := vault.Open(ctx, file, info.Size())
+	if err != nil {
+		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), file.Close())
+	}
+	return &Table{name: table.Name(path), sealed: sealed, file: file}, nil
+}
+
+// Read reads a table in the clear from a stream, whose content tells its format.
+func Read(ctx context.Context, name string, r io.Reader, o ReadOptions) (*Table, error) {
+	return loaded(load.Read(ctx, name, r, o.load()))
+}
+
+func loaded(t *table.Table, report *load.Report, err error) (*Table, error) {
+	if errors.Is(err, load.ErrOption) {
+		return nil, fault.As(ErrOption, err)
+	} else if err != nil {
+		return nil, err
+	}
+	return &Table{name: t.Name, clear: t, report: *report}, nil
+}
+
+// NewTable makes a table from Go values: nil, strings, integers, floats, booleans,
+// [Decimal], *big.Int, *big.Rat, and time.Time for dates.
+func NewTable(name string, columns []string, rows [][]any) (*Table, error) {
+	t, err := table.FromValues(name, columns, rows)
+	return loaded(t, &load.Report{}, err)
+}
+
+// Name returns the table's name in queries.
+func (t *Table) Name() string { return t.name }
+
+// Notes returns the guesses in reading the table that its user should know of.
+func (t *Table) Notes() []string { return append([]string(nil), t.report.Notes...) }
+
+// Reading says how the table's file was read, one "label: value" a line.
+func (t *Table) Reading() (lines []string) {
+	for _, fact := range t.report.Facts {
+		lines = append(lines, fact.Label+": "+fact.Value)
+	}
+	return lines
+}
+
+// Close closes an encrypted table's file. It may be called more than once, and
+// on any table.
+func (t *Table) Close() error {
+	if t.file == nil {
+		return nil
+	}
+	if err := t.file.Close(); !errors.Is(err, os.ErrClosed) {
+		return err
+	}
+	return nil
+}
