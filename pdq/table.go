@@ -5,7 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"os"
+	"slices"
 
 	"github.com/gopdq/gopdq/internal/fault"
 	"github.com/gopdq/gopdq/internal/load"
@@ -55,7 +57,7 @@ func Open(ctx context.Context, path string, o ReadOptions) (*Table, error) {
 			return t, err
 		}
 	}
-	return loaded(load.File(ctx, path, o.load()))
+	return o.loaded(load.File(ctx, path, o.load()))
 }
 
 // openSealed returns nil for a file that is not an encrypted table.
@@ -77,14 +79,21 @@ func openSealed(ctx context.Context, path string) (*Table, error) {
 
 // Read reads a table in the clear from a stream, whose content tells its format.
 func Read(ctx context.Context, name string, r io.Reader, o ReadOptions) (*Table, error) {
-	return loaded(load.Read(ctx, name, r, o.load()))
+	return o.loaded(load.Read(ctx, name, r, o.load()))
 }
 
-func loaded(t *table.Table, report *load.Report, err error) (*Table, error) {
+func (o ReadOptions) loaded(t *table.Table, report *load.Report, err error) (*Table, error) {
 	if errors.Is(err, load.ErrOption) {
 		return nil, fault.As(ErrOption, err)
 	} else if err != nil {
 		return nil, err
+	}
+	// A column without values has no type to go by. As numbers, it takes every query.
+	for i, c := range t.Columns {
+		typed := slices.ContainsFunc(slices.Collect(maps.Keys(o.Types)), func(name string) bool { return table.Fold(name) == table.Fold(c.Name) })
+		if !typed && len(c.Nulls) == t.Rows && !slices.Contains(c.Nulls, false) {
+			t.Columns[i] = &table.Column{Name: c.Name, Kind: table.Integer, Nulls: c.Nulls, Ints: make([]int64, t.Rows)}
+		}
 	}
 	return &Table{name: t.Name, clear: t, report: *report}, nil
 }
@@ -93,7 +102,7 @@ func loaded(t *table.Table, report *load.Report, err error) (*Table, error) {
 // [Decimal], *big.Int, *big.Rat, and time.Time for dates.
 func NewTable(name string, columns []string, rows [][]any) (*Table, error) {
 	t, err := table.FromValues(name, columns, rows)
-	return loaded(t, &load.Report{}, err)
+	return ReadOptions{}.loaded(t, &load.Report{}, err)
 }
 
 // Name returns the table's name in queries.

@@ -9,12 +9,12 @@ import (
 	"strings"
 
 	"github.com/agnivade/levenshtein"
-	"golang.org/x/text/unicode/norm"
 
 	"github.com/gopdq/gopdq/internal/fault"
 	"github.com/gopdq/gopdq/internal/schema"
 	"github.com/gopdq/gopdq/internal/shape"
 	"github.com/gopdq/gopdq/internal/sql"
+	"github.com/gopdq/gopdq/internal/table"
 	"github.com/gopdq/gopdq/internal/value"
 )
 
@@ -51,7 +51,7 @@ func (s *Statement) Table(names []string) (string, error) {
 		return "", fault.New(fault.ErrQuery, "the query names no table\nhint: add FROM with one of: %s", strings.Join(names, ", "))
 	}
 	for _, name := range names {
-		if strings.EqualFold(name, norm.NFC.String(from.Name)) {
+		if table.Fold(name) == table.Fold(from.Name) {
 			return name, nil
 		}
 	}
@@ -140,12 +140,12 @@ func (b *binder) column(name *sql.Name) (int, error) {
 	if name.Table != "" && !strings.EqualFold(name.Table, b.schema.Name) && !strings.EqualFold(name.Table, b.parsed.Alias) {
 		return 0, b.errorf(name, "the query has no table %q", name.Table)
 	}
-	if i := b.schema.Find(norm.NFC.String(name.Name)); i >= 0 {
+	if i := b.schema.Find(name.Name); i >= 0 {
 		return i, nil
 	}
 	for _, item := range b.parsed.Items {
 		if aliased, ok := item.Expr.(*sql.Name); ok && strings.EqualFold(item.Alias, name.Name) {
-			if i := b.schema.Find(norm.NFC.String(aliased.Name)); i >= 0 {
+			if i := b.schema.Find(aliased.Name); i >= 0 {
 				return i, nil
 			}
 		}

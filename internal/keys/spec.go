@@ -31,10 +31,11 @@ type Rings struct {
 	CompLevel int       `json:"comp_level"`
 }
 
-// Small returns the ring of Comp. It has one more prime for the ring switch.
+// Small returns the ring of Comp. If smaller, it has a prime more than Comp needs,
+// for the ring switch.
 func (r Rings) Small() he.Params {
 	if r.CompLogN == r.Big.LogN {
-		return r.Big.Sub(r.CompLogN, r.CompLevel)
+		return r.Big
 	}
 	return r.Big.Sub(r.CompLogN, r.CompLevel+1)
 }

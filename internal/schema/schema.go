@@ -7,7 +7,6 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"math/big"
-	"strings"
 
 	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/table"
@@ -95,7 +94,7 @@ func DigestOfBytes(data []byte) string {
 // Find returns the index of the column of that name, in any letter case, or -1.
 func (s *Schema) Find(name string) int {
 	for i := range s.Columns {
-		if strings.EqualFold(s.Columns[i].Name, name) {
+		if table.Fold(s.Columns[i].Name) == table.Fold(name) {
 			return i
 		}
 	}
