@@ -1,16 +1,20 @@
 package pdq
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
-	"sync"
+	"log/slog"
+	"net/http"
 	"time"
 
+	"github.com/gopdq/gopdq/internal/admit"
+	"github.com/gopdq/gopdq/internal/api"
 	"github.com/gopdq/gopdq/internal/bind"
 	"github.com/gopdq/gopdq/internal/engines"
 	"github.com/gopdq/gopdq/internal/fault"
-	"github.com/gopdq/gopdq/internal/keys"
+	"github.com/gopdq/gopdq/internal/keystore"
 	"github.com/gopdq/gopdq/internal/plan"
 	"github.com/gopdq/gopdq/internal/schema"
 	"github.com/gopdq/gopdq/internal/shape"
@@ -24,6 +28,24 @@ type ClientOptions struct {
 	// Threads is how many cores make keys. The default is all.
 	Threads int
 
+	// KeyDir is a folder in which [Connect]'s client keeps its secret keys, so that
+	// later ones need not upload keys again. By default they stay in memory.
+	KeyDir string
+	// FreshKey makes and uploads keys for each query, and keeps none. Otherwise
+	// the server can tell that queries under one key come from one client.
+	FreshKey bool
+
+	// Token is the server's bearer token.
+	Token string
+	// HTTPClient, if not nil, makes the requests. It follows no redirect.
+	HTTPClient *http.Client
+	// BusyWait is how long a request waits for a server that turns it away as
+	// busy. The default is 2 minutes, and a negative one gives up at once.
+	BusyWait time.Duration
+	// Logger hears of what slows a query down or weakens it, such as a busy
+	// server or a KeyDir that cannot be written. The default logs nothing.
+	Logger *slog.Logger
+
 	rig rig
 }
 
@@ -31,16 +53,50 @@ type ClientOptions struct {
 type Client struct {
 	options ClientOptions
 	server  transport
-	held    sync.Map
+	url     string // empty for a local server
+	store   *keystore.Store
+}
+
+func newClient(server transport, url string, o ClientOptions) *Client {
+	o.Logger, o.BusyWait = cmp.Or(o.Logger, silent), cmp.Or(o.BusyWait, 2*time.Minute)
+	return &Client{options: o, server: server, url: url, store: keystore.New(o.KeyDir, o.Logger)}
 }
 
 // Local returns a client of a server in this process. The two exchange the same
 // bytes as over a network.
-func Local(s *Server, o ClientOptions) *Client { return &Client{options: o, server: local{s}} }
+func Local(s *Server, o ClientOptions) *Client {
+	o.KeyDir = ""
+	return newClient(local{s}, "", o)
+}
+
+// Bounds on a schema from a URL. An encrypted table's holds the values of its
+// searchable columns.
+const (
+	maxSchema       = 32 << 20
+	maxSealedSchema = 1 << 30
+)
+
+// Connect returns a client of the server at an http or https URL. It sends
+// nothing before its first use.
+func Connect(url string, o ClientOptions) (*Client, error) {
+	end, err := api.NewClient(url, o.Token, o.HTTPClient)
+	if err != nil {
+		return nil, err
+	}
+	server := remote{end, maxSchema}
+	if o.Key != nil {
+		server.maxSchema = maxSealedSchema
+	}
+	c := newClient(server, end.URL, o)
+	if o.Token != "" && end.Exposed {
+		c.options.Logger.Warn("the token travels in the clear, since the URL is not https")
+	}
+	return c, nil
+}
 
 // maxAttempts bounds how often a query is sent again because the server's table
 // or keys changed under it. Nothing that was decrypted ever causes that.
-const maxAttempts = 4
+const maxAttempts = 6
 
 // Query runs a query. If more rows match than it allows, the error is a
 // [*TooManyRowsError].
@@ -52,10 +108,17 @@ func (c *Client) Query(ctx context.Context, q Query) (*Result, error) {
 		if err == nil {
 			result, err = call.run(ctx, st)
 		}
-		if attempt == maxAttempts || !errors.Is(err, fault.ErrStale) && !errors.Is(err, fault.ErrUnknownKeys) {
+		if !errors.Is(err, fault.ErrStale) && !errors.Is(err, fault.ErrUnknownKeys) {
 			return result, err
+		} else if attempt == maxAttempts {
+			return nil, fault.New(ErrBusy, "%d attempts failed, the last because %w\nhint: ask again later", attempt, err)
 		}
 	}
+}
+
+// patiently asks again while the server is busy.
+func (c *Client) patiently(ctx context.Context, ask func() error) error {
+	return api.Patiently(ctx, c.options.BusyWait, func() { c.options.Logger.Info("the server is busy; waiting") }, ask)
 }
 
 // fetch returns a table's public schema, checked, and its digest.
@@ -107,106 +170,9 @@ func (c *Client) prepare(ctx context.Context, q Query) (*state, error) {
 	if st.engine, err = engines.Find(t.Engine); err != nil {
 		return nil, err
 	}
+	if _, err := admit.PlanningBytes(t, &st.Shape); err != nil {
+		return nil, err
+	}
 	st.plan, err = plan.Choose(t, &st.Shape, c.options.rig.shrink)
 	return st, err
-}
-
-// call is one Query, through all its attempts.
-type call struct {
-	*Client
-	start    time.Time
-	keyBytes int64
-
-	mu     sync.Mutex
-	done   float64
-	report func(done float64)
-}
-
-// progress returns the listener of a stage that is this share of the work.
-func (c *call) progress(weight float64) func(share float64) {
-	return func(share float64) {
-		if c.report != nil {
-			c.mu.Lock()
-			defer c.mu.Unlock()
-			c.done = min(1, c.done+weight*share)
-			c.report(c.done)
-		}
-	}
-}
-
-type heldKeys struct {
-	secrets keys.Secrets
-	digest  string
-}
-
-func (c *call) run(ctx context.Context, st *state) (*Result, error) {
-	p := st.plan
-	making, _ := p.Keys.Cost()
-	id := p.Keys.Digest()
-	if p.Schema.Sealed != nil {
-		id += string(p.Schema.Salt)
-	}
-	stored, _ := c.held.Load(id)
-	held, ok := stored.(heldKeys)
-	if !ok {
-		var err error
-		if held.secrets = st.secrets; held.secrets == nil {
-			if held.secrets, err = keys.NewSecrets(st.engine, p.Rings, c.options.rig.shrink); err != nil {
-				return nil, err
-			}
-		}
-		var message []byte
-		message, held.digest, err = held.secrets.Generate(ctx, st.engine, p.Keys, threadsOr(c.options.Threads), c.progress(making/(making+p.Seconds)))
-		if err != nil {
-			return nil, err
-		}
-		if err := c.server.putKeys(ctx, message); err != nil {
-			return nil, err
-		}
-		c.keyBytes += int64(len(message))
-		c.held.Store(id, held)
-	}
-	st.secrets = held.secrets
-	result, err := c.exchange(ctx, st, held.digest)
-	if errors.Is(err, fault.ErrUnknownKeys) {
-		c.held.Delete(id)
-	}
-	return result, err
-}
-
-// exchange runs the protocol under keys that the server holds.
-func (c *call) exchange(ctx context.Context, st *state, keySet string) (*Result, error) {
-	p := st.plan
-	query, digest, err := st.query(keySet)
-	if err != nil {
-		return nil, err
-	}
-	prepared := time.Since(c.start)
-	answer, err := c.server.answer(ctx, query, answerSize(p, answerHeader{})+maxAnswerHeader, c.progress(1-c.done))
-	if err != nil {
-		return nil, err
-	}
-	arrived := time.Now()
-	header, packets, err := readAnswer(p, digest, answer.message)
-	if err != nil {
-		return nil, err
-	}
-	fetched, matches, err := st.recover(packets)
-	if err != nil {
-		return nil, err
-	}
-	rows, err := st.Apply(fetched, p.Schema.TwoSided)
-	if err != nil {
-		return nil, err
-	}
-	result := &Result{Columns: st.Names, Rows: make([][]any, len(rows))}
-	for i, row := range rows {
-		result.Rows[i] = cellsOf(row)
-	}
-	result.Stats = Stats{
-		Rows: p.Schema.Rows, Matches: matches, Prepare: prepared, Answer: answer.took, Recover: time.Since(arrived),
-		QueryBytes: int64(len(query)), AnswerBytes: int64(len(answer.message)), KeyBytes: c.keyBytes,
-		Ring: p.Big.N(), LogQP: p.Big.LogQP(), Kernel: header.Kernel, Engine: header.Engine,
-	}
-	return result, nil
 }

@@ -59,7 +59,7 @@ Exit status: 0 done, 1 failure, 2 a wrong call or query, 3 more rows match than 
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
-	root.AddCommand(newQuery(), newExplain(), newSchema(), newEncrypt(), newDecrypt())
+	root.AddCommand(newQuery(), newExplain(), newSchema(), newServe(), newEncrypt(), newDecrypt())
 	root.AddCommand(commands...)
 	return root
 }

@@ -1,17 +1,100 @@
 package main
 
 import (
-	"errors"
+	"context"
+	"crypto/tls"
+	"crypto/x509"
+	"io"
+	"log/slog"
+	"net/http"
+	"os"
+	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/gopdq/gopdq/pdq"
 )
 
-type remoteFlags struct{}
+// remoteFlags say how to talk to a server's URL.
+type remoteFlags struct {
+	tokenFile, caFile string
+	freshKey          bool
+}
 
-func (f *remoteFlags) add(*cobra.Command) {}
+func (f *remoteFlags) add(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&f.tokenFile, "token-file", "", "the `FILE` that holds the server's token (default $PDQ_TOKEN)")
+	cmd.Flags().StringVar(&f.caFile, "ca-file", "", "trust only the certificates in this PEM `FILE` for https")
+	cmd.Flags().BoolVar(&f.freshKey, "fresh-key", false, "upload new keys and keep none, so that no key links this query to others")
+}
 
-func (f *remoteFlags) connect(string, pdq.ClientOptions) (*pdq.Client, error) {
-	return nil, errors.New("this pdq cannot query a URL")
+func (f *remoteFlags) connect(url string, o pdq.ClientOptions) (client *pdq.Client, err error) {
+	o.FreshKey, o.Logger = f.freshKey, slog.New(notes{})
+	if o.Token, err = readToken(f.tokenFile); err != nil {
+		return nil, err
+	}
+	if f.caFile != "" {
+		if o.HTTPClient, err = trusting(f.caFile); err != nil {
+			return nil, err
+		}
+	}
+	if config, err := os.UserConfigDir(); err == nil {
+		o.KeyDir = filepath.Join(config, "pdq", "keys")
+	} else if !o.FreshKey {
+		complain("note: keys are not kept: " + err.Error())
+	}
+	return pdq.Connect(url, o)
+}
+
+// readToken returns the token in a file, or without one in PDQ_TOKEN. No flag
+// takes the token itself, since other users can see a command line.
+func readToken(path string) (string, error) {
+	if path == "" {
+		return strings.TrimSpace(os.Getenv("PDQ_TOKEN")), nil
+	}
+	text, err := readSmall(path)
+	token := strings.TrimSpace(strings.TrimPrefix(string(text), "\ufeff"))
+	if err == nil && token == "" {
+		err = usage("%s holds no token\nhint: make one with: openssl rand -hex 16", path)
+	}
+	return token, err
+}
+
+func readSmall(path string) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	return io.ReadAll(io.LimitReader(file, 4<<20))
+}
+
+func trusting(caFile string) (*http.Client, error) {
+	certificates, err := readSmall(caFile)
+	if err != nil {
+		return nil, err
+	}
+	roots := x509.NewCertPool()
+	if !roots.AppendCertsFromPEM(certificates) {
+		return nil, usage("%s holds no certificate\nhint: give the server's certificate, or its issuer's, in PEM form", caFile)
+	}
+	transport := http.DefaultTransport.(*http.Transport).Clone()
+	transport.TLSClientConfig = &tls.Config{RootCAs: roots}
+	return &http.Client{Transport: transport}, nil
+}
+
+// notes prints a client's log as the command's other notes are.
+type notes struct{}
+
+func (notes) Enabled(context.Context, slog.Level) bool { return true }
+func (n notes) WithAttrs([]slog.Attr) slog.Handler     { return n }
+func (n notes) WithGroup(string) slog.Handler          { return n }
+
+func (notes) Handle(_ context.Context, r slog.Record) error {
+	text := "note: " + r.Message
+	for attr := range r.Attrs {
+		text += ": " + attr.Value.String()
+	}
+	complain(text)
+	return nil
 }

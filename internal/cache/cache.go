@@ -3,6 +3,7 @@ package cache
 
 import (
 	"container/list"
+	"strings"
 	"sync"
 
 	"github.com/gopdq/gopdq/internal/he"
@@ -53,6 +54,17 @@ func (c *Cache) Resize(budget int64) {
 	c.evict(0, c.clock+1)
 }
 
+// Forget evicts the idle entries of every scope that starts with the prefix.
+func (c *Cache) Forget(prefix string) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for k, element := range c.entries {
+		if strings.HasPrefix(k.scope, prefix) {
+			c.dropIfIdle(element)
+		}
+	}
+}
+
 // View is one query's use of a Cache. The zero View keeps nothing.
 type View struct {
 	cache *Cache
@@ -85,6 +97,7 @@ func Get[K comparable](v View, item K, bytes int64, build func() ([]he.Plaintext
 		v.cache.mu.Lock()
 		defer v.cache.mu.Unlock()
 		e.users--
+		v.cache.evict(0, v.cache.clock+1) // the budget may have shrunk meanwhile
 	}, nil
 }
 
@@ -129,15 +142,19 @@ func (c *Cache) evict(room int64, before uint64) bool {
 		if e.lastUse >= before {
 			break
 		}
-		if e.users == 0 {
-			c.order.Remove(element)
-			delete(c.entries, e.key)
-			c.used -= e.bytes
-			free(e.values)
-		}
+		c.dropIfIdle(element)
 		element = newer
 	}
 	return c.used+room <= c.budget
+}
+
+func (c *Cache) dropIfIdle(element *list.Element) {
+	if e := element.Value.(*entry); e.users == 0 {
+		c.order.Remove(element)
+		delete(c.entries, e.key)
+		c.used -= e.bytes
+		free(e.values)
+	}
 }
 
 func free(values []he.Plaintext) {

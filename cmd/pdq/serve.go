@@ -1,0 +1,114 @@
+package main
+
+import (
+	"context"
+	"log/slog"
+	"math"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/cobra"
+
+	"github.com/gopdq/gopdq/internal/admit"
+	"github.com/gopdq/gopdq/pdq"
+)
+
+type serveFlags struct {
+	read      readFlags
+	options   pdq.ServerOptions
+	listen    listenFlags
+	memory    string
+	tokenFile string
+	logFormat string
+}
+
+func newServe() *cobra.Command {
+	var f serveFlags
+	cmd := &cobra.Command{
+		Use:   "serve FILE...",
+		Short: "Answer private queries about tables, over HTTP",
+		Long: `Answer private queries about tables, in the clear or encrypted. Once it is ready,
+the server prints its URL as the only line on stdout, and it logs to stderr.
+
+A table reloads when its file changes, and on SIGHUP. SIGINT and SIGTERM let
+running queries finish; a second signal does not.
+
+--search, --return and --max-rows bind a client only with --two-sided. Without
+it they stop an ordinary pdq, but an answer may tell of other rows and columns.`,
+		Example: `  pdq serve people.csv
+  pdq serve people.csv --two-sided --search name --return name,city --max-rows 16
+  pdq serve people.pdq --listen :8470 --token-file token --tls-cert cert.pem --tls-key key.pem`,
+		Args: cobra.MinimumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd.Context(), args) },
+	}
+	flags, o := cmd.Flags(), &f.options
+	f.read.add(cmd)
+	f.listen.add(cmd)
+	addServerFlags(cmd, o)
+	flags.StringVar(&f.tokenFile, "token-file", "", "the `FILE` that holds the token that clients must send (default $PDQ_TOKEN)")
+	flags.BoolVar(&o.Public, "public", false, "serve anyone who can reach the address, without a token")
+	flags.StringVar(&f.memory, "memory", "", "the `SIZE` for keys, queries and prepared plaintexts (default 8GiB, or 3/4 of the machine's)")
+	flags.DurationVar(&o.MaxWork, "max-work", 0, "refuse a query estimated to take one core longer (default 10m)")
+	flags.IntVar(&o.MaxRunning, "max-running", 0, "queries computed at once (default 2, or cores/threads)")
+	flags.IntVar(&o.MaxWaiting, "max-waiting", 0, "further requests under way before clients are told to wait (default 64)")
+	flags.IntVar(&o.MaxKeySets, "max-key-sets", 0, "clients' key sets held (default 256)")
+	flags.StringSliceVar(&o.Search, "search", nil, "the only `COLUMNS` that conditions may use; binds only with --two-sided")
+	flags.StringSliceVar(&o.Return, "return", nil, "the only `COLUMNS` that results may use; binds only with --two-sided")
+	flags.IntVar(&o.MaxRows, "max-rows", 0, "the most rows that a query may ask for; binds only with --two-sided")
+	flags.StringVar(&f.logFormat, "log-format", "text", "text or json")
+	choices(cmd, "log-format", "text", "json")
+	return cmd
+}
+
+// leastMemory is about what the smallest query takes.
+const leastMemory = 32 << 20
+
+// settle turns the flags that are not options yet into options.
+func (f *serveFlags) settle() (err error) {
+	o := &f.options
+	switch f.logFormat {
+	case "text":
+		o.Logger = slog.New(slog.NewTextHandler(os.Stderr, nil))
+	case "json":
+		o.Logger = slog.New(slog.NewJSONHandler(os.Stderr, nil))
+	default:
+		return usage("there is no log format %q\nhint: use text or json", f.logFormat)
+	}
+	if o.Memory = admit.DefaultMemory(); f.memory != "" {
+		size, err := humanize.ParseBytes(f.memory)
+		if o.Memory = int64(size); err != nil || size < leastMemory || size > math.MaxInt64/4 {
+			return usage("--memory %s is not a size of %s or more\nhint: write it with a unit, as in --memory 4GiB", f.memory, humanize.IBytes(leastMemory))
+		}
+	}
+	if o.Token, err = readToken(f.tokenFile); err != nil {
+		return err
+	}
+	return checkThreads(o.Threads)
+}
+
+func (f *serveFlags) run(ctx context.Context, paths []string) error {
+	if err := f.settle(); err != nil {
+		return err
+	}
+	o := f.options
+	hangups := make(chan os.Signal, 1)
+	signal.Notify(hangups, syscall.SIGHUP)
+	end, err := f.listen.open(o)
+	if err != nil {
+		return err
+	}
+	defer end.listener.Close()
+	files, err := serveFiles(ctx, paths, f.read.open, o)
+	if err != nil {
+		return err
+	}
+	if !o.TwoSided && (o.Search != nil || o.Return != nil || o.MaxRows > 0) {
+		o.Logger.Warn("--search, --return and --max-rows bind a client only with --two-sided")
+	}
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	go files.watch(ctx, hangups, end.reloadCertificate)
+	return end.serve(files.server)
+}

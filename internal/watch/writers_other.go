@@ -1,0 +1,6 @@
+//go:build !linux
+
+package watch
+
+// openForWriting cannot be known here.
+func openForWriting(string) bool { return false }
