@@ -1,0 +1,90 @@
+// Package speed states pdq's speed as a ratio to a baseline on stock Lattigo,
+// measured in the same run. x-baseline is how many times faster pdq is.
+//
+//	go test ./tests/speed -run '^$' -bench . -benchtime 3x
+//
+// Decomp's own benchmark is BenchmarkDecode in internal/field.
+package speed
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/gopdq/gopdq/internal/bench"
+	"github.com/gopdq/gopdq/internal/kernel"
+)
+
+// standardBaseline is the standard workload: 65,536 rows of 24 words, s = 64.
+const standardBaseline = "answer 65536 24 64"
+
+func BenchmarkComp(b *testing.B) {
+	p, rows := build(b), bench.Experiments()
+	ratios := make([]float64, len(rows))
+	for i, row := range rows {
+		b.Run(fmt.Sprintf("N=%d/s=%d", row.Length, row.Sparsity), func(b *testing.B) {
+			ratios[i] = compare(b, "baseline", func() bench.Millis {
+				return ours[bench.CompFigures](b, p, "", fmt.Sprintf("comp --length %d --sparsity %d", row.Length, row.Sparsity)).Comp
+			}, func() bench.Millis {
+				return p.baseline(b, fmt.Sprintf("comp %d %d", row.Length, row.Sparsity))
+			})
+		})
+	}
+	b.Run("geomean", func(b *testing.B) {
+		if slices.Contains(ratios, 0) {
+			b.Skip("not every row has run")
+		}
+		product := 1.0
+		for _, ratio := range ratios {
+			product *= ratio
+		}
+		b.ReportMetric(0, "ns/op")
+		b.ReportMetric(math.Pow(product, 1/float64(len(ratios))), "x-baseline")
+	})
+}
+
+func BenchmarkAnswer(b *testing.B) {
+	p := build(b)
+	for _, kind := range []kernel.Kind{kernel.IFMA, kernel.AVX2, kernel.Go} {
+		b.Run("kernel="+kind.String(), func(b *testing.B) {
+			if !slices.Contains(kernel.Kinds(), kind) {
+				b.Skip("this CPU lacks the kernel")
+			}
+			compare(b, "baseline", func() bench.Millis {
+				figures := ours[bench.AnswerFigures](b, p, kind.String(), "answer")
+				require.Equal(b, kind.String(), figures.Kernel)
+				return figures.Answer
+			}, func() bench.Millis { return p.baseline(b, standardBaseline) })
+		})
+	}
+}
+
+// BenchmarkTwoThreads compares pdq with itself on one thread as well.
+func BenchmarkTwoThreads(b *testing.B) {
+	p := build(b)
+	on := func(b *testing.B, threads int) func() bench.Millis {
+		return func() bench.Millis {
+			return ours[bench.AnswerFigures](b, p, "", fmt.Sprint("answer --threads ", threads)).Answer
+		}
+	}
+	b.Run("baseline", func(b *testing.B) {
+		compare(b, "baseline", on(b, 2), func() bench.Millis { return p.baseline(b, standardBaseline) })
+	})
+	b.Run("one-thread", func(b *testing.B) { compare(b, "one-thread", on(b, 2), on(b, 1)) })
+}
+
+// BenchmarkMillionRows holds 2^20 rows on two threads against the baseline's
+// 65,536 rows on one.
+func BenchmarkMillionRows(b *testing.B) {
+	p := build(b)
+	var peak int64
+	compare(b, "baseline", func() bench.Millis {
+		figures := ours[bench.AnswerFigures](b, p, "", "answer --rows 1048576 --threads 2 --runs 3")
+		peak = max(peak, figures.PeakBytes)
+		return figures.Answer
+	}, func() bench.Millis { return p.baseline(b, standardBaseline) })
+	b.ReportMetric(float64(peak)/1e9, "peak-GB")
+}
