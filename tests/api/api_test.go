@@ -1,0 +1,66 @@
+// Package api holds the exported API against the list in api.txt. After a change
+// that is meant, run
+//
+//	go test ./tests/api -update
+package api
+
+import (
+	"flag"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+var update = flag.Bool("update", false, "rewrite api.txt")
+
+const keptList = "api.txt"
+
+func TestExportedAPIIsAsKept(t *testing.T) {
+	now, err := list("../..", "github.com/gopdq/gopdq")
+	require.NoError(t, err)
+	if *update {
+		require.NoError(t, os.WriteFile(keptList, []byte(strings.Join(now, "\n")+"\n"), 0o666))
+	}
+	text, err := os.ReadFile(keptList)
+	require.NoError(t, err)
+	kept := strings.FieldsFunc(string(text), func(r rune) bool { return r == '\n' || r == '\r' })
+	for _, line := range without(kept, now) {
+		t.Errorf("removed, which breaks programs: %s", line)
+	}
+	for _, line := range without(now, kept) {
+		t.Errorf("added, which is a promise for good: %s", line)
+	}
+	if t.Failed() {
+		t.Log("hint: if the change is meant, run: go test ./tests/api -update")
+	}
+}
+
+func without(lines, others []string) []string {
+	return slices.DeleteFunc(slices.Clone(lines), func(line string) bool { return slices.Contains(others, line) })
+}
+
+func TestListHasAllThatProgramsCanReach(t *testing.T) {
+	lines, err := list("testdata/module", "example.com/module")
+	require.NoError(t, err)
+	assert.Equal(t, []string{
+		"internal/stock: type Counter interface",
+		"internal/stock: type Counter interface, Count(string) int",
+		"shop: const Large Size = iota (iota is 2)",
+		"shop: const Small Size = iota (iota is 0)",
+		"shop: func Native() [helib]",
+		"shop: func Open[T any](string, string, ...T) (*Cart[T], error)",
+		"shop: method (*Cart) Add(T)",
+		"shop: method (handle) Close()",
+		"shop: type Cart[T any] struct",
+		"shop: type Cart[T any] struct, Owner string",
+		"shop: type Cart[T any] struct, embeds handle",
+		"shop: type Counter = stock.Counter",
+		"shop: type Size int",
+		"shop: type handle struct",
+		"shop: var ErrClosed",
+	}, lines)
+}

@@ -1,0 +1,7 @@
+package stock
+
+type Counter interface{ Count(item string) int }
+
+type Shelf struct{ Width int }
+
+func Errors() (closed, lost error)

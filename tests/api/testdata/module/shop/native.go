@@ -1,0 +1,5 @@
+//go:build helib
+
+package shop
+
+func Native()
