@@ -45,14 +45,13 @@ type request struct {
 }
 
 // handle admits a request, as far as its header.
-func (s *Server) handle(ctx context.Context, in io.Reader, work func(*request) error) error {
-	ticket, err := s.pool.Enter()
-	if err != nil {
+func (s *Server) handle(ctx context.Context, in io.Reader, work func(*request) error) (err error) {
+	r := &request{in: bufio.NewReader(in)}
+	r.headerBytes = admit.HeaderBytes(r.in)
+	if r.Ticket, err = s.pool.Enter(); err != nil {
 		return err
 	}
-	defer ticket.Leave()
-	r := &request{Ticket: ticket, in: bufio.NewReader(in)}
-	r.headerBytes = admit.HeaderBytes(r.in)
+	defer r.Leave()
 	if err := r.Hold(ctx, r.headerBytes); err != nil {
 		return err
 	}

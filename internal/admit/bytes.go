@@ -65,7 +65,7 @@ func PlanningBytes(t *schema.Schema, q *shape.Shape) (int64, error) {
 		case leaf.Op == shape.In:
 			entries += 4 * int64(leaf.Size) * int64(min(c.KeyBits+4, 80))
 		case leaf.Op != shape.Like || t.Sealed != nil:
-			entries, ordered = entries+8*int64(c.KeyBits), ordered+int64(c.KeyBits)
+			entries, ordered = entries+12*int64(c.KeyBits), ordered+int64(c.KeyBits)
 		case c.Values == nil:
 			for i, part := range leaf.Parts {
 				window := int64(part+1) * int64(4*c.CharBits+4)

@@ -11,24 +11,30 @@ import (
 // query that is short of memory. Other claims pass freely: they are small, and
 // those who make them are on their way to using a key set that blocks the rest.
 func (p *Pool[K]) dispatch() (granted []*Ticket[K]) {
+	for t := p.grantNext(); t != nil; t = p.grantNext() { // a claim that shrinks may let an older one in
+		granted = append(granted, t)
+	}
+	if !slices.ContainsFunc(p.tickets, func(t *Ticket[K]) bool { return t.wants == nil }) {
+		return p.unjam()
+	}
+	return granted
+}
+
+func (p *Pool[K]) grantNext() *Ticket[K] {
 	var blocked [purposes]bool
 	blocked[running] = p.usage().Running >= p.limits.Running
 	for _, t := range p.tickets {
 		if t.wants == nil || blocked[t.wants.purpose] {
 			continue
 		}
-		switch purpose := t.wants.purpose; {
-		case p.grant(t, false):
-			granted = append(granted, t)
-			blocked[running] = blocked[running] || p.usage().Running >= p.limits.Running
-		case purpose != holding:
+		if p.grant(t, false) {
+			return t
+		}
+		if purpose := t.wants.purpose; purpose != holding {
 			blocked[purpose], blocked[uploading] = true, true
 		}
 	}
-	if !slices.ContainsFunc(p.tickets, func(t *Ticket[K]) bool { return t.wants == nil }) {
-		return p.unjam()
-	}
-	return granted
+	return nil
 }
 
 // unjam acts when every ticket waits, so that none would ever free anything. The
