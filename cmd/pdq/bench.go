@@ -138,7 +138,7 @@ and the reading of the table.`,
 	cmd.Flags().IntVar(&f.Sparsity, "sparsity", 64, "the rows that match, which is also the query's --max-rows")
 	cmd.Flags().IntVar(&f.Threads, "threads", 1, threadsHelp)
 	cmd.Flags().IntVar(&f.Runs, "runs", 5, "queries after the first, or 1 for millions of rows; times are their median")
-	cmd.Flags().StringVar(&memory, "memory", "2GiB", "the server's budget, as a `SIZE`, or none for no cache and no limit")
+	cmd.Flags().StringVar(&memory, "memory", "4GiB", "the server's budget, as a `SIZE`, or none for no cache and no limit")
 	return cmd
 }
 
@@ -147,7 +147,7 @@ func benchMemory(text string) (int64, error) {
 		return -1, nil
 	}
 	size, err := humanize.ParseBytes(text)
-	if err != nil || size == 0 || size > math.MaxInt64 {
+	if err != nil || size == 0 || size > math.MaxInt64/4 {
 		return 0, usage("--memory %q is not a size\nhint: write one such as 2GiB, or none for no cache", text)
 	}
 	return int64(size), nil

@@ -5,13 +5,16 @@ import (
 	"errors"
 	"runtime/debug"
 	"slices"
+	"time"
 
 	"github.com/gopdq/gopdq/internal/engines"
 	"github.com/gopdq/gopdq/pdq"
 )
 
-// maxRows is the most that a table may have.
-const maxRows = 50_000_000
+const (
+	maxRows = 50_000_000     // the most that a table may have
+	maxWork = 24 * time.Hour // so that no table is refused for its time
+)
 
 // AnswerFigures is what one private query costs.
 type AnswerFigures struct {
@@ -56,7 +59,7 @@ func Answer(ctx context.Context, w Workload, memory int64) (AnswerFigures, error
 		return AnswerFigures{}, err
 	}
 	debug.FreeOSMemory() // the table's text is not to be collected on the clock
-	server, err := pdq.NewServer(pdq.ServerOptions{Engine: w.Engine, Threads: w.Threads, Memory: memory}, table)
+	server, err := pdq.NewServer(pdq.ServerOptions{Engine: w.Engine, Threads: w.Threads, Memory: memory, MaxWork: maxWork}, table)
 	if err != nil {
 		return AnswerFigures{}, err
 	}

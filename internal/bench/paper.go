@@ -54,7 +54,7 @@ func Paper(ctx context.Context, engine string, progress func(done float64)) (Pap
 	for i := range rows {
 		row := &rows[i]
 		if err := row.run(ctx, engine); err != nil {
-			return nil, fmt.Errorf("N = %d, s = %d: %w", row.Length, row.Sparsity, err)
+			return nil, fmt.Errorf("at N = %d, s = %d: %w", row.Length, row.Sparsity, err)
 		}
 		progress(float64(i+1) / float64(len(rows)))
 	}
