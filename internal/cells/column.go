@@ -128,14 +128,12 @@ func (c *Column) Key(out []uint64, from, shift, width int) {
 	case c.Kind != table.Text:
 		c.offsets().Bits(out, from, shift, width)
 	default:
-		low, mask := c.Bytes-1-shift/8, uint64(1)<<width-1
+		domain, low, mask := schema.Domain{Column: c.Column}, (c.KeyBits-1-shift)/8, uint64(1)<<width-1
 		for i := range out {
-			text, pair := c.Source.String(from+i), uint64(0)
-			if low < len(text) {
-				pair = uint64(text[low]) + 1
-			}
-			if low > 0 && low-1 < len(text) {
-				pair |= (uint64(text[low-1]) + 1) << 8
+			text := c.Source.String(from + i)
+			pair := uint64(domain.KeyByte(text, low))
+			if shift%8+width > 8 {
+				pair |= uint64(domain.KeyByte(text, low-1)) << 8
 			}
 			if out[i] = pair >> (shift % 8) & mask; c.Source.Null(from + i) {
 				out[i] = mask

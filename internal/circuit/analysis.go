@@ -16,7 +16,11 @@ func (c *Circuit) propagate(m noise.Model, keySwitch func(level int) float64, re
 		xs, ys := n.halves()
 		switch n.op {
 		case opRotate:
-			x = math.Hypot(out[n.args[0]], keySwitch(n.level))
+			x = keySwitch(n.level)
+			if n.shared {
+				x *= noise.Expansion
+			}
+			x = math.Hypot(x, out[n.args[0]])
 		case opLookup:
 			for _, entry := range xs {
 				x = math.Hypot(x, out[entry]*m.Plain())

@@ -83,8 +83,8 @@ func (b *Builder) Finish(output Wire, logN int) (*Circuit, error) {
 			}
 		}
 	}
-	c := &Circuit{f: b.f, logN: logN, sealed: b.sealed, entries: b.entries}
-	tree, moved := map[branch]Wire{}, make([]Wire, output+1)
+	c := &Circuit{f: b.f, logN: logN, sealed: b.sealed, entries: b.entries, nodes: make([]node, 0, output+1+2*b.entries)}
+	tree, moved := make(map[branch]Wire, 3*b.entries), make([]Wire, output+1)
 	for w, n := range b.nodes[:output+1] {
 		if !used[w] || n.op == opEntry || n.op == opFeature {
 			moved[w] = -1

@@ -65,13 +65,27 @@ func (s *Server) encodeDiagonals(part, from, to int, labels []uint32) ([]he.Plai
 		}
 		for g := range to - from {
 			var err error
-			if out[g*steps+k], err = s.encoder.Encode(s.Level, func(slots []uint64) { copy(slots, diagonal) }); err != nil {
+			out[g*steps+k], err = s.encoder.Encode(s.Level, func(slots []uint64) {
+				copy(slots, diagonal)
+				s.withhold(slots, from+g)
+			})
+			if err != nil {
 				return nil, err
 			}
 			s.modT.Mul(diagonal, diagonal, moved)
 		}
 	}
 	return out, nil
+}
+
+// withhold clears, when Flooded, the classes of a group that were not asked for.
+// More sums would let a client decode more rows than its bound.
+func (s *Server) withhold(diagonal []uint64, group int) {
+	if wanted := s.Sums[0] - group*s.Baby; s.Flooded && wanted < s.Baby {
+		for classes := range slices.Chunk(diagonal, s.Baby) {
+			clear(classes[wanted:])
+		}
+	}
 }
 
 // raise returns each of x to the power e.

@@ -41,7 +41,7 @@ type Layout struct {
 	Paired bool
 	// Sealed says that the words are ciphertexts.
 	Sealed bool
-	// Flooded asks for circuit privacy.
+	// Flooded asks for circuit privacy. All words then have equally many Sums.
 	Flooded bool
 	// Bits is the width of the answer's c1.
 	Bits int

@@ -3,6 +3,7 @@ package comp
 import (
 	"errors"
 	"math/bits"
+	"slices"
 
 	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/slots"
@@ -11,7 +12,7 @@ import (
 // Errors of an answer that does not decrypt to what Comp made.
 var (
 	ErrNoise  = errors.New("its noise is beyond the plan's bound")
-	ErrChecks = errors.New("its totals fail their checks")
+	ErrChecks = errors.New("its sums fail their checks")
 )
 
 // Decrypt returns the centred noise m + T·e of every coefficient that the packet
@@ -82,7 +83,12 @@ func (l *Layout) Unpack(secret he.Secret, packets []Packet, scale uint64) ([][]u
 	words := make([][]uint64, len(l.Sums))
 	for _, word := range l.order() {
 		n := l.groups(word) * l.Baby
-		words[word], sums = sums[:n], sums[n:]
+		if words[word], sums = sums[:n], sums[n:]; l.Flooded && !l.Totals {
+			if slices.Max(append(words[word][l.Sums[word]:n:n], 0)) != 0 {
+				return nil, ErrChecks
+			}
+			words[word] = words[word][:l.Sums[word]]
+		}
 	}
 	for check := range len(sums) / l.Baby {
 		rest := sums[check*l.Baby:][:l.Baby]

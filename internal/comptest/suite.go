@@ -109,8 +109,8 @@ func testMissingKeys[C any](t *testing.T, lib Library[C]) {
 	}
 }
 
-// reference is a run of the paper's own program. W and E are sums 1 to S.
-type reference struct {
+// Reference is a run of the paper's own program. W and E are sums 1 to S.
+type Reference struct {
 	N         int
 	S         int `json:"s"`
 	P         uint64
@@ -119,7 +119,8 @@ type reference struct {
 	W, E      []uint64
 }
 
-func references(t *testing.T) []reference {
+// References reads the runs, and skips the test where they are absent.
+func References(t *testing.T) []Reference {
 	t.Helper()
 	_, here, _, _ := runtime.Caller(0)
 	file, err := os.Open(filepath.Join(filepath.Dir(here), "../../../shared/reference/power-sums.jsonl"))
@@ -128,9 +129,9 @@ func references(t *testing.T) []reference {
 	}
 	require.NoError(t, err)
 	defer file.Close()
-	var runs []reference
+	var runs []Reference
 	for decoder := json.NewDecoder(file); decoder.More(); {
-		var run reference
+		var run Reference
 		require.NoError(t, decoder.Decode(&run))
 		runs = append(runs, run)
 	}
@@ -140,7 +141,7 @@ func references(t *testing.T) []reference {
 
 // testReference runs the paper's rows on its 2^13 slots; with -short, the first alone.
 func testReference[C any](t *testing.T, lib Library[C]) {
-	runs := references(t)
+	runs := References(t)
 	if testing.Short() {
 		runs = runs[:1]
 	}

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math/big"
 	"slices"
+
+	lru "github.com/hashicorp/golang-lru/v2"
 )
 
 // Limits of Params. Security is a separate matter: see Secure.
@@ -102,5 +104,14 @@ func PrimeAbove(floor uint64, logN int) uint64 {
 	return q
 }
 
-// ProbablyPrime(0) is exact below 2^64.
-func isPrime(q uint64) bool { return new(big.Int).SetUint64(q).ProbablyPrime(0) }
+// primality spares the planner and every message's check the same tests again.
+var primality, _ = lru.New[uint64, bool](1 << 14) // fails only for a size below 1
+
+func isPrime(q uint64) bool {
+	prime, known := primality.Get(q)
+	if !known {
+		prime = new(big.Int).SetUint64(q).ProbablyPrime(0) // exact below 2^64
+		primality.Add(q, prime)
+	}
+	return prime
+}

@@ -18,8 +18,11 @@ type comparator struct {
 	offset, sign gate
 	digits       []digit
 	// steps[i] is the first entry of digit i. Its entry u-1 is [u > the bound's
-	// digit], for u from 1 to the radix.
+	// digit], for each value u but 0.
 	steps []int
+	// one is an entry that holds 1, and oneAt its index.
+	one   circuit.Wire
+	oneAt int
 }
 
 // verdict says of some digits whether the key's are above the bound's, and
@@ -29,7 +32,8 @@ type verdict struct{ above, equal circuit.Wire }
 func (c *compiler) compare(of Feature, bits int) (*comparator, circuit.Wire) {
 	c.known = map[Feature]circuit.Wire{}
 	m := &comparator{digits: c.digits(of, bits)}
-	m.steps = make([]int, len(m.digits))
+	m.steps, m.oneAt = make([]int, len(m.digits)), c.Entries()
+	m.one = c.Entry()
 	// merge covers the digits from to to, of which the last is the pair of gates.
 	var merge func(from, to int) verdict
 	merge = func(from, to int) verdict {
@@ -41,7 +45,7 @@ func (c *compiler) compare(of Feature, bits int) (*comparator, circuit.Wire) {
 			return verdict{c.value(m.offset.tables), c.value(m.sign.tables)}
 		case to-from == 1:
 			m.steps[from] = c.Entries()
-			return c.compareDigit(m.digits[from])
+			return c.compareDigit(m.digits[from], m.one)
 		}
 		middle := (from + to) / 2
 		high, low := merge(middle, to), merge(from, middle)
@@ -54,7 +58,7 @@ func (c *compiler) compare(of Feature, bits int) (*comparator, circuit.Wire) {
 	return m, merge(0, len(m.digits)+1).above
 }
 
-func (c *compiler) compareDigit(d digit) verdict {
+func (c *compiler) compareDigit(d digit, one circuit.Wire) verdict {
 	if c.schema.Sealed != nil {
 		// For a bit x and step = [the bound's bit is 0], one product gives both.
 		d.Value = 1
@@ -67,9 +71,11 @@ func (c *compiler) compareDigit(d digit) verdict {
 	}
 	var steps, values []circuit.Wire
 	for d.Value = 0; d.Value < 1<<d.Width; d.Value++ {
-		steps, values = append(steps, c.Entry()), append(values, c.feature(Feature(d)))
+		if values = append(values, c.feature(Feature(d))); d.Value > 0 {
+			steps = append(steps, c.Entry())
+		}
 	}
-	above, atLeast := c.Lookup(steps[:len(steps)-1], values[1:]), c.Lookup(steps, values)
+	above, atLeast := c.Lookup(steps, values[1:]), c.Lookup(append(steps, one), values)
 	return verdict{
 		c.Reduce(0, circuit.Term{Wire: above, Coef: 1}),
 		c.Reduce(0, circuit.Term{Wire: atLeast, Coef: 1}, circuit.Term{Wire: above, Coef: -1}),
@@ -77,7 +83,8 @@ func (c *compiler) compareDigit(d digit) verdict {
 }
 
 // set makes the comparator give below for keys under from, and onward for the rest.
-func (m *comparator) set(entries []int64, from *big.Int, below, onward int64, sealed bool) {
+func (m *comparator) set(entries []int64, from *big.Int, below, onward int64) {
+	entries[m.oneAt] = 1
 	last := m.digits[len(m.digits)-1]
 	bound := new(big.Int).Sub(from, big.NewInt(1))
 	if bound.Sign() < 0 {
@@ -88,7 +95,7 @@ func (m *comparator) set(entries []int64, from *big.Int, below, onward int64, se
 	m.offset.set(entries, below)
 	m.sign.set(entries, onward-below)
 	for i, d := range m.digits {
-		for u := d.of(bound) + 1; u <= 1<<d.Width-int(count(sealed)); u++ {
+		for u := d.of(bound) + 1; u < 1<<d.Width; u++ {
 			entries[m.steps[i]+u-1] = 1
 		}
 	}
@@ -96,7 +103,7 @@ func (m *comparator) set(entries []int64, from *big.Int, below, onward int64, se
 
 // order is a comparison, or the sum of two for the ends of a range.
 func (c *compiler) order(where *shape.Condition) (test, fill) {
-	column, sealed := &c.schema.Columns[where.Column], c.schema.Sealed != nil
+	column := &c.schema.Columns[where.Column]
 	of := Feature{Source: Key, Column: where.Column}
 	if where.Op == shape.Like && column.Kind == table.Text {
 		of.Source = Folded
@@ -109,7 +116,7 @@ func (c *compiler) order(where *shape.Condition) (test, fill) {
 				from = edge(schema.Domain{Column: column}, k.Values[0], k.Operator == ">" || k.Operator == "<=")
 			}
 			less := strings.HasPrefix(k.Operator, "<")
-			lower.set(entries, from, count(known && less), count(known && !less), sealed)
+			lower.set(entries, from, count(known && less), count(known && !less))
 		}
 	}
 	upper, second := c.compare(of, column.KeyBits)
@@ -123,11 +130,11 @@ func (c *compiler) order(where *shape.Condition) (test, fill) {
 			to = from
 		}
 		if outside {
-			lower.set(entries, from, 1, 0, sealed)
-			upper.set(entries, to, 0, 1, sealed)
+			lower.set(entries, from, 1, 0)
+			upper.set(entries, to, 0, 1)
 		} else {
-			lower.set(entries, from, 0, 1, sealed)
-			upper.set(entries, to, 0, -1, sealed)
+			lower.set(entries, from, 0, 1)
+			upper.set(entries, to, 0, -1)
 		}
 	}
 }

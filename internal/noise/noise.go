@@ -26,6 +26,10 @@ const (
 	// in full for it, so the same ratio holds for the product.
 	peak = 27
 
+	// Expansion weighs the key switches that expand a query. Later splits pile
+	// their noise on a few coefficients, so its size strays far from its mean.
+	Expansion = 2
+
 	// slack covers the correlations that sums of many terms leave out.
 	slack = 1.25
 )

@@ -1,6 +1,7 @@
 package schema
 
 import (
+	"bytes"
 	"crypto/rand"
 	"maps"
 	"math/big"
@@ -17,6 +18,7 @@ import (
 const (
 	maxValues      = 1024
 	maxValuesBytes = 32 << 10
+	maxValueBytes  = 256
 	minRepeats     = 4
 	maxAlphabet    = 4096
 )
@@ -147,11 +149,11 @@ func extremes(source *table.Column, rows int) (low, high *big.Int) {
 func (c *Column) describeText(source *table.Column, rows int, secret bool) {
 	if !secret {
 		values := distinct(source, rows, min(maxValues, rows/minRepeats))
-		size := 0
+		size, most := 0, 0
 		for _, v := range values {
-			size += len(v)
+			size, most = size+len(v), max(most, len(v))
 		}
-		if values != nil && size <= maxValuesBytes {
+		if values != nil && size <= maxValuesBytes && most <= maxValueBytes {
 			c.useRanks(values)
 			return
 		}
@@ -179,6 +181,36 @@ func (c *Column) describeText(source *table.Column, rows int, secret bool) {
 		c.Alphabet, c.CharBits = string(letters), max(1, bits.Len(uint(len(letters)-1)))
 	}
 	c.KeyBits, c.CellBits = 8*c.Bytes, c.LengthBits()+8*c.Bytes
+	if !secret {
+		c.cutTails(source, rows)
+	}
+}
+
+// cutTails finds the shortest head whose tails are few and small enough to
+// publish, and uses it if that saves a quarter of the key.
+func (c *Column) cutTails(source *table.Column, rows int) {
+	ending := make([]int, c.Bytes+1)
+	for row := range rows {
+		ending[len(source.String(row))]++
+	}
+	head, long, size := c.Bytes, 0, 0
+	for head > 1 {
+		long += ending[head]
+		if size += long; long > min(maxValues, rows/16) || size > maxValuesBytes {
+			break
+		}
+		head--
+	}
+	if 4*(head+RankBytes) > 3*c.Bytes {
+		return
+	}
+	for row := range rows {
+		if text := source.String(row); len(text) > head {
+			c.Tails = append(c.Tails, []byte(text[head:]))
+		}
+	}
+	slices.SortFunc(c.Tails, bytes.Compare)
+	c.Head, c.Tails, c.KeyBits = head, slices.CompactFunc(c.Tails, bytes.Equal), 8*(head+RankBytes)
 }
 
 func longest(source *table.Column, rows int) int {

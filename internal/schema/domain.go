@@ -12,8 +12,8 @@ import (
 
 // Domain maps a column's values to keys of KeyBits bits, keeping their order.
 // A key is a rank among Values, else a number's distance from Base, else the
-// text's bytes, each plus one, padded with zeros to Bytes. NULL's key is all
-// ones for such text, and otherwise 0.
+// text's bytes, each plus one, padded with zeros, and after a Head the rank of
+// its tail. NULL's key is all ones for such text, and otherwise 0.
 type Domain struct{ *Column }
 
 // End returns a number above every key.
@@ -44,16 +44,36 @@ func (d Domain) Range(v value.Value) (from, to *big.Int) {
 	if !d.Spelled() {
 		return d.search(v, 0), d.search(v, 1)
 	}
-	key := bytes.Repeat([]byte{0}, d.Bytes)
-	for i := range min(len(v.Text), d.Bytes) {
-		key[i] = v.Text[i] + 1
+	key := make([]byte, d.KeyBits/8)
+	for i := range key {
+		key[i] = d.KeyByte(v.Text, i)
 	}
 	from = new(big.Int).SetBytes(key)
 	to = new(big.Int).Add(from, big.NewInt(1))
-	if len(v.Text) > d.Bytes {
+	if d.Head > 0 && len(v.Text) > d.Head {
+		if _, found := d.tailRank(v.Text); !found {
+			return from, from
+		}
+	} else if len(v.Text) > d.Bytes {
 		return to, to
 	}
 	return from, to
+}
+
+// KeyByte returns byte i of a spelled key, counting from the most significant.
+func (d Domain) KeyByte(text string, i int) byte {
+	switch {
+	case d.Head > 0 && i >= d.Head && len(text) > d.Head:
+		rank, _ := d.tailRank(text)
+		return byte((rank + 1) >> (8 * (d.Head + RankBytes - 1 - i)))
+	case i < len(text):
+		return text[i] + 1
+	}
+	return 0
+}
+
+func (d Domain) tailRank(text string) (rank int, found bool) {
+	return slices.BinarySearchFunc(d.Tails, []byte(text[d.Head:]), bytes.Compare)
 }
 
 // search returns the first key whose value compares with v as order or above.

@@ -72,9 +72,16 @@ type Content struct {
 	// or without one of its code point.
 	CharBits int    `json:"char_bits,omitempty"`
 	Alphabet string `json:"alphabet,omitempty"`
+	// Head, if not 0, cuts the keys of text short, so that a few long cells do not
+	// slow every comparison. Tails lists, in order, what cells have past Head bytes.
+	Head  int      `json:"head,omitempty"`
+	Tails [][]byte `json:"tails,omitempty"`
 	// Longer[k] counts the cells of more than TierBytes<<k bytes.
 	Longer []int `json:"longer,omitempty"`
 }
+
+// RankBytes is the width of a key's rank among the Tails, from 1; 0 is no tail.
+const RankBytes = 2
 
 // TierBytes is the length from which Content.Longer counts.
 const TierBytes = 32

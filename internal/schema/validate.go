@@ -60,7 +60,11 @@ func (c *Column) validContent(sealed bool) bool {
 	}
 	switch {
 	case c.Spelled():
-		return ok && c.Bytes > 0 && c.CellBits == c.LengthBits()+8*c.Bytes && (c.NoSearch || c.KeyBits == 8*c.Bytes)
+		keyBytes := c.Bytes
+		if c.Head != 0 {
+			ok, keyBytes = ok && within(c.Head, 1, c.Bytes) && len(c.Tails) <= maxValues, c.Head+RankBytes
+		}
+		return ok && c.Bytes > 0 && c.CellBits == c.LengthBits()+8*c.Bytes && (c.NoSearch || c.KeyBits == 8*keyBytes)
 	case c.Kind == table.Text:
 		return ok && c.CellBits == c.KeyBits
 	case c.Base == nil || c.Base.BitLen() > maxNumberBits || max(c.KeyBits, c.CellBits) > maxNumberBits:

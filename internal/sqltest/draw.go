@@ -68,7 +68,10 @@ func (d *Drawer) cell(column string) any {
 	case "name":
 		return d.text(4)
 	}
-	return d.text(pick(d.Rand, 2, 6, 6, 9))
+	if d.IntN(25) == 0 { // a few long cells that differ late
+		return "abababab" + d.text(9)
+	}
+	return d.text(pick(d.Rand, 1, 2, 4))
 }
 
 func (d *Drawer) column() string { return pick(d.Rand, Columns...) }

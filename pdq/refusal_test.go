@@ -1,0 +1,85 @@
+package pdq
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/gopdq/gopdq/internal/sqltest"
+)
+
+func repeated(format, separator string, n int) string {
+	parts := make([]string, n)
+	for i := range parts {
+		parts[i] = fmt.Sprintf(format, i)
+	}
+	return strings.Join(parts, separator)
+}
+
+func TestWrongQueriesNameTheirCause(t *testing.T) {
+	rows := sqltest.New(3, 50).Rows
+	rows[0][7] = strings.Repeat("long ", 20)
+	client := localClient(t, ServerOptions{}, newTable(t, sqltest.Columns, rows), nil)
+	for sql, cause := range map[string]string{
+		"SELECT nmae":                           `did you mean "name"?`,
+		`SELECT id WHERE name = "Smith"`:        "text goes in single quotes",
+		"SELECT id FROM u":                      `no table "u"`,
+		"SELECT u.id FROM t":                    `no table "u"`,
+		"SELECT id WHERE id = ?":                "1 ? marks and 0 values",
+		"SELECT id WHERE id = = 1":              "^",
+		"SELECT id FROM t JOIN u":               "JOIN",
+		"SELECT id FROM t GROUP BY id":          "GROUP BY",
+		"SELECT id, count(*)":                   "beside an aggregate",
+		"SELECT id ORDER BY count(*)":           "cannot order rows",
+		"SELECT id ORDER BY 2":                  "from 1 to 1",
+		"SELECT id WHERE count(*) > 1":          "aggregate cannot stand here",
+		"SELECT id WHERE id + 1 > 5":            "arithmetic on columns",
+		"SELECT id WHERE name":                  "not a condition",
+		"SELECT id WHERE name LIKE note":        "constant pattern",
+		"SELECT id WHERE 1 IN (id, small)":      "list of constants",
+		"SELECT name + 1":                       "holds text",
+		"SELECT sum(day)":                       "only numbers",
+		"SELECT sum(id / 2)":                    "divide the sum instead",
+		"SELECT id LIMIT 1.5":                   "whole number",
+		"SELECT id WHERE id LIKE 1 ESCAPE 'x!'": "single character",
+
+		"SELECT id WHERE id IN (" + repeated("%d", ",", 257) + ")":       "257 values, more than 256",
+		"SELECT id WHERE " + repeated("id > %d", " OR ", 65):             "65 conditions, more than 64",
+		"SELECT id WHERE name LIKE '" + strings.Repeat("a", 128) + "'":   "at most 127 characters",
+		"SELECT id WHERE name LIKE '" + strings.Repeat("a%", 16) + "'":   "at most 15 % signs",
+		"SELECT id WHERE id = 1 AND note LIKE '%a%b%c%d%e%f%g%h%i%j%k%'": "simplify its costliest: note LIKE",
+	} {
+		_, err := client.Query(t.Context(), Query{SQL: sql})
+		require.ErrorIs(t, err, ErrQuery, sql)
+		assert.ErrorContains(t, err, cause, sql)
+	}
+}
+
+func TestLimitsAreAboveWhatPeopleWrite(t *testing.T) {
+	t.Parallel()
+	table := numbered(t, 40000, func(row int) any { return fmt.Sprintf("%040x", row*row) })
+	eight := "key = 'a' OR (id < 5 AND (key LIKE 'a%' OR (id BETWEEN 1 AND 9 AND (key <> 'b' OR (id IN (1, 2) AND (key IS NULL OR id > 7))))))"
+	for _, m := range []mode{plainMode, twoSidedMode} {
+		client := clientIn(t, m, ServerOptions{}, table)
+		for _, where := range []string{
+			eight, "key IN (" + repeated("'%d'", ",", 64) + ")", "key LIKE '%" + strings.Repeat("a", 32) + "%'", "key LIKE 'a%b%c%d'",
+		} {
+			st, err := client.prepare(t.Context(), Query{SQL: "SELECT * WHERE " + where, MaxRows: 4096})
+			require.NoError(t, err, "%s: %s", m, where)
+			assert.True(t, st.plan.Big.Secure() && st.plan.Comp.Small.Secure() && st.plan.Comp.Final.Secure())
+		}
+	}
+}
+
+func TestAmbiguousDivisionIsRefused(t *testing.T) {
+	table := newTable(t, []string{"price"}, [][]any{{1.5}, {1.5}})
+	client := localClient(t, ServerOptions{Engine: "clear", rig: tiny}, table, nil)
+	_, err := client.Query(t.Context(), Query{SQL: "SELECT sum(price) / 2"})
+	require.ErrorContains(t, err, "multiply the sum by 1.0")
+	result, err := client.Query(t.Context(), Query{SQL: "SELECT sum(price) * 1.0 / 2"})
+	require.NoError(t, err)
+	assert.Equal(t, [][]any{{1.5}}, result.Rows)
+}
