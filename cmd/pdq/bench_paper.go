@@ -22,8 +22,9 @@ func newBenchPaper() *cobra.Command {
 		Use:   "paper",
 		Short: "Run the paper's experiments, and print its figures beside ours",
 		Long: `Run the experiments of the paper's two tables on one thread, and print its figures
-beside ours. With --engine helib the parameters are the paper's own: m = 16384,
-p = 65537, r = 1, bits = 100, c = 1, and one ciphertext as the answer.`,
+beside ours. A row is what pdq bench comp measures. With --engine helib the setup is
+the paper's own instead: m = 16384, p = 65537, r = 1, bits = 100, c = 1, and one
+ciphertext as the answer. A time is then the least of a few runs, not their median.`,
 		Example: `  pdq bench paper --plot times.svg
   pdq bench paper --engine helib --format csv`,
 		Args: cobra.NoArgs,
