@@ -116,6 +116,8 @@ func (p *pass) run(ctx context.Context, from, to int, labels []uint32) error {
 		return par.For(ctx, p.Threads, len(p.words), func(w int) error { return p.sealedWord(ctx, w) })
 	case p.Totals:
 		return par.For(ctx, p.Threads, len(p.words), p.totalWord)
+	case p.d.words == nil:
+		return p.vector(ctx, p.sums[0], p.d.index[p.parts[0]:][:len(p.parts)], p.Threads)
 	}
 	return p.clearWords(ctx)
 }
@@ -155,7 +157,7 @@ func (p *pass) clearWords(ctx context.Context) error {
 	return p.Keys.Comp.MaskedProduct(ctx, product, p.Threads)
 }
 
-// sealedWord rotates one masked word for itself.
+// sealedWord compresses one masked word by itself.
 func (p *pass) sealedWord(ctx context.Context, w int) error {
 	parts, err := p.d.parts(p.words[w], p.parts[0]/p.ratio())
 	if err != nil {
@@ -165,17 +167,30 @@ func (p *pass) sealedWord(ctx context.Context, w int) error {
 	if p.Totals {
 		return p.accumulate(&p.sums[w][0], parts, nil)
 	}
+	return p.vector(ctx, p.sums[w], parts, 1)
+}
+
+// vector adds the pass's diagonals times one vector, given by its parts, to sums.
+func (p *pass) vector(ctx context.Context, sums, parts []he.Ciphertext, threads int) error {
 	galois := p.galois()
-	for i, part := range parts {
-		steps, err := p.Keys.Comp.Rotate(p.Level, part, galois)
-		if err != nil {
-			return err
-		}
-		block := he.Block{Steps: steps, Masks: []he.Plaintext{nil}, Diagonals: p.diagonals[i]}
-		err = p.Keys.Comp.MaskedProduct(ctx, he.Product{Level: p.Level, Galois: galois, Blocks: []he.Block{block}, Sums: p.sums[w : w+1]}, 1)
-		if free(steps); err != nil {
-			return err
-		}
+	steps := make([]he.Ciphertext, len(parts)*len(galois))
+	err := par.For(ctx, threads, len(parts), func(i int) error {
+		rotated, err := p.Keys.Comp.Rotate(p.Level, parts[i], galois[1:])
+		steps[i*len(galois)] = parts[i]
+		copy(steps[i*len(galois)+1:], rotated)
+		return err
+	})
+	for own := range slices.Chunk(steps, len(galois)) {
+		defer free(own[1:])
 	}
-	return nil
+	if err != nil {
+		return err
+	}
+	return par.For(ctx, threads, len(sums), func(g int) error {
+		var diagonals []he.Plaintext
+		for _, groups := range p.diagonals {
+			diagonals = append(diagonals, groups[g]...)
+		}
+		return p.accumulate(&sums[g], steps, diagonals)
+	})
 }

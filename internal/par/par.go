@@ -30,8 +30,7 @@ func For(ctx context.Context, threads, n int, job func(i int) error) error {
 // when one of them fails. A panic becomes an error, since a server's own
 // recovery does not reach other goroutines.
 func Workers(ctx context.Context, threads int, work func(context.Context) error) error {
-	group, ctx := errgroup.WithContext(ctx)
-	guarded := func() (err error) {
+	guarded := func(ctx context.Context) (err error) {
 		defer func() {
 			if r := recover(); r != nil {
 				err = fmt.Errorf("internal error: %v", r)
@@ -39,8 +38,12 @@ func Workers(ctx context.Context, threads int, work func(context.Context) error)
 		}()
 		return work(ctx)
 	}
-	for range max(threads, 1) {
-		group.Go(guarded)
+	if threads <= 1 {
+		return guarded(ctx)
+	}
+	group, ctx := errgroup.WithContext(ctx)
+	for range threads {
+		group.Go(func() error { return guarded(ctx) })
 	}
 	return group.Wait()
 }
