@@ -26,11 +26,11 @@ func serviceAwait(t *testing.T, what string, condition func() bool) {
 }
 
 // serviceStart runs serviceQuery in the background.
-func serviceStart(ctx context.Context, client *Client, row, version int) <-chan error {
+func serviceStart(ctx context.Context, client *Client, row int) <-chan error {
 	ended := make(chan error, 1)
 	go func() {
 		result, err := client.Query(ctx, serviceQuery(row))
-		if err == nil && !assert.ObjectsAreEqual(serviceRows(row, version), result.Rows) {
+		if err == nil && !assert.ObjectsAreEqual(serviceRows(row, 0), result.Rows) {
 			err = errors.New("wrong rows")
 		}
 		ended <- err
@@ -62,14 +62,14 @@ func TestServiceOverloadIsWaitedOut(t *testing.T) {
 	tap := &httpTap{next: server}
 	url := httpServe(t, tap)
 	client := httpClient(t, url, ClientOptions{})
-	running := serviceStart(t.Context(), client, 1, 0)
+	running := serviceStart(t.Context(), client, 1)
 	<-gate.reached
-	waiting := serviceStart(t.Context(), client, 2, 0)
+	waiting := serviceStart(t.Context(), client, 2)
 	serviceAwait(t, "a query waits", func() bool { return server.pool.Usage().Waiting == 1 })
 
 	_, err := httpClient(t, url, ClientOptions{BusyWait: -1}).Query(t.Context(), serviceQuery(3))
 	require.ErrorIs(t, err, ErrBusy)
-	patient := serviceStart(t.Context(), client, 4, 0)
+	patient := serviceStart(t.Context(), client, 4)
 	serviceAwait(t, "a query is turned away", func() bool { return len(tap.to("/v1/query")) > 0 })
 	refused := tap.to("/v1/query")[0]
 	assert.Equal(t, http.StatusTooManyRequests, refused.status)
@@ -84,9 +84,9 @@ func TestServiceStopsWorkForAClientThatLeft(t *testing.T) {
 	client := httpClient(t, httpServe(t, server), ClientOptions{})
 	first, leaveRunning := context.WithCancel(t.Context())
 	second, leaveWaiting := context.WithCancel(t.Context())
-	running := serviceStart(first, client, 1, 0)
+	running := serviceStart(first, client, 1)
 	<-gate.reached
-	waiting := serviceStart(second, client, 2, 0)
+	waiting := serviceStart(second, client, 2)
 	serviceAwait(t, "a query waits", func() bool { return server.pool.Usage().Waiting == 1 })
 	leaveWaiting()
 	serviceAwait(t, "it leaves the queue", func() bool { return server.pool.Usage().Waiting == 0 })
@@ -99,7 +99,7 @@ func TestServiceStopsWorkForAClientThatLeft(t *testing.T) {
 func TestServiceQueriesFinishOnTheOldTable(t *testing.T) {
 	gate := newServiceGate(t)
 	server := serviceServer(t, ServerOptions{Engine: gate.name})
-	running := serviceStart(t.Context(), httpClient(t, httpServe(t, server), ClientOptions{}), 1, 0)
+	running := serviceStart(t.Context(), httpClient(t, httpServe(t, server), ClientOptions{}), 1)
 	<-gate.reached
 	require.NoError(t, server.SetTables(serviceTable(t, 1)))
 	brief, cancel := context.WithTimeout(t.Context(), 20*time.Millisecond)

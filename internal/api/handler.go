@@ -16,8 +16,6 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
-
-	"github.com/gopdq/gopdq/internal/fault"
 )
 
 // Backend does the work behind the routes.
@@ -192,12 +190,12 @@ func (x *exchange) send(status int, contentType string, body []byte) {
 
 func (x *exchange) refuse(err error) refusal {
 	r, message := refusalOf(err), err.Error()
-	switch r.kind {
-	case nil:
+	switch r.status {
+	case http.StatusInternalServerError:
 		message = "the server failed\nhint: its log has the cause"
-	case fault.ErrBusy:
+	case http.StatusTooManyRequests:
 		x.Header().Set("Retry-After", "1")
-	case fault.ErrDenied:
+	case http.StatusUnauthorized:
 		x.Header().Set("WWW-Authenticate", "Bearer")
 	}
 	body, _ := json.Marshal(problem{r.code, message}) // two strings, which cannot fail

@@ -13,6 +13,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -107,6 +108,20 @@ func TestOwnersLimitsReachTheClient(t *testing.T) {
 	}
 	assert.Contains(t, u.serve("t.csv", "--search", "id").log(), "only with --two-sided")
 	assert.Contains(t, u.ask(u.serve("t.csv", "--max-work", "1ms").url, 1).stderr, "--max-work")
+}
+
+func TestShutdownLetsAQueryFinish(t *testing.T) {
+	t.Parallel()
+	u := newUser(t)
+	u.write("t.csv", table(20000, 0))
+	s, ended := u.serve("t.csv"), make(chan outcome, 1)
+	go func() { ended <- u.ask(s.url, 19999) }()
+	for len(ended) == 0 && s.metric("pdq_queries_running") == 0 {
+		time.Sleep(5 * time.Millisecond)
+	}
+	s.stop()
+	o := <-ended
+	assert.Equal(t, "note\nrow 19999 of v0\n", o.stdout, o.stderr)
 }
 
 func TestShutdownWaitsForARequestUntilASecondSignal(t *testing.T) {
