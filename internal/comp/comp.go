@@ -172,25 +172,16 @@ func (p *pass) sealedWord(ctx context.Context, w int) error {
 
 // vector adds the pass's diagonals times one vector, given by its parts, to sums.
 func (p *pass) vector(ctx context.Context, sums, parts []he.Ciphertext, threads int) error {
-	galois := p.galois()
-	steps := make([]he.Ciphertext, len(parts)*len(galois))
-	err := par.For(ctx, threads, len(parts), func(i int) error {
-		rotated, err := p.Keys.Comp.Rotate(p.Level, parts[i], galois[1:])
-		steps[i*len(galois)] = parts[i]
-		copy(steps[i*len(galois)+1:], rotated)
+	product := he.Product{Level: p.Level, Galois: p.galois(), Sums: [][]he.Ciphertext{sums}, Blocks: make([]he.Block, len(parts))}
+	rotated := make([][]he.Ciphertext, len(parts))
+	defer func() { free(slices.Concat(rotated...)) }()
+	err := par.For(ctx, threads, len(parts), func(i int) (err error) {
+		rotated[i], err = p.Keys.Comp.Rotate(p.Level, parts[i], product.Galois[1:])
+		product.Blocks[i] = he.Block{Steps: slices.Concat(parts[i:i+1], rotated[i]), Masks: []he.Plaintext{nil}, Diagonals: p.diagonals[i]}
 		return err
 	})
-	for own := range slices.Chunk(steps, len(galois)) {
-		defer free(own[1:])
-	}
 	if err != nil {
 		return err
 	}
-	return par.For(ctx, threads, len(sums), func(g int) error {
-		var diagonals []he.Plaintext
-		for _, groups := range p.diagonals {
-			diagonals = append(diagonals, groups[g]...)
-		}
-		return p.accumulate(&sums[g], steps, diagonals)
-	})
+	return p.Keys.Comp.MaskedProduct(ctx, product, threads)
 }

@@ -81,6 +81,7 @@ const (
 	maxTileWords   = 256
 	maxDiagonals   = 1024 // for each part
 	batchParts     = 4
+	batchSteps     = 16
 )
 
 // tiles cuts the words, in their order, into those that share a pass.
@@ -101,7 +102,7 @@ func (l *Layout) batch() int {
 	if l.Sealed {
 		return l.ratio()
 	}
-	return batchParts
+	return max(batchParts, batchSteps/l.steps())
 }
 
 // groupsAtOnce returns how many groups of diagonals are in memory together.

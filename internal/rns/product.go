@@ -85,6 +85,9 @@ func (r *Ring) MaskedProduct(ctx context.Context, p Product, threads int) error 
 	if len(panels) == 0 || len(p.Sums[0]) == 0 {
 		return ctx.Err()
 	}
+	if len(p.Sums) == 1 && !slices.ContainsFunc(p.Blocks, func(b Block) bool { return len(b.Rows) == 0 || b.Masks[0] != nil }) {
+		return r.unmaskedProduct(ctx, p, panels, threads)
+	}
 	job := &productJob{Ring: r, Product: p}
 	for _, a := range p.Galois {
 		job.permutations = append(job.permutations, kernel.NewPermutation(a, r.logN))
