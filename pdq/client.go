@@ -83,11 +83,11 @@ func Connect(url string, o ClientOptions) (*Client, error) {
 	if err != nil {
 		return nil, err
 	}
-	server := remote{end, maxSchema}
+	c, limit := newClient(nil, end.URL, o), int64(maxSchema)
 	if o.Key != nil {
-		server.maxSchema = maxSealedSchema
+		limit = maxSealedSchema
 	}
-	c := newClient(server, end.URL, o)
+	c.server = remote{end, limit, c.patiently}
 	if o.Token != "" && end.Exposed {
 		c.options.Logger.Warn("the token travels in the clear, since the URL is not https")
 	}

@@ -3,6 +3,7 @@ package pdq
 import (
 	"context"
 	"errors"
+	"io"
 	"net"
 	"net/http"
 	"runtime"
@@ -76,6 +77,22 @@ func TestServiceOverloadIsWaitedOut(t *testing.T) {
 	assert.Contains(t, refused.headers, "Retry-After:[1]")
 	close(gate.open)
 	require.NoError(t, errors.Join(<-running, <-waiting, <-patient))
+}
+
+func TestServiceClientWaitsOutAProxyOnEveryRoute(t *testing.T) {
+	server := serviceServer(t, ServerOptions{Engine: "clear"})
+	var requests atomic.Int32
+	url := httpServe(t, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if requests.Add(1)%2 == 0 {
+			server.ServeHTTP(w, r)
+			return
+		}
+		_, _ = io.Copy(io.Discard, r.Body)
+		w.Header().Set("Retry-After", "0")
+		w.WriteHeader(http.StatusTooManyRequests)
+	}))
+	serviceAsk(t, httpClient(t, url, ClientOptions{}), 1, 0)
+	assert.EqualValues(t, 2*5, requests.Load())
 }
 
 func TestServiceStopsWorkForAClientThatLeft(t *testing.T) {

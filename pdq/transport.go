@@ -54,12 +54,23 @@ func (l local) answer(ctx context.Context, query []byte, _ int64, progress func(
 type remote struct {
 	api       *api.Client
 	maxSchema int64
+	// patiently is for reads, which no server turns away as busy, but a proxy may.
+	patiently func(ctx context.Context, ask func() error) error
 }
 
-func (r remote) tables(ctx context.Context) ([]string, error) { return r.api.Tables(ctx) }
+func (r remote) tables(ctx context.Context) (names []string, err error) {
+	err = r.patiently(ctx, func() (err error) {
+		names, err = r.api.Tables(ctx)
+		return err
+	})
+	return names, err
+}
 
-func (r remote) schema(ctx context.Context, table string) ([]byte, error) {
-	published, err := r.api.Schema(ctx, table, r.maxSchema)
+func (r remote) schema(ctx context.Context, table string) (published []byte, err error) {
+	err = r.patiently(ctx, func() (err error) {
+		published, err = r.api.Schema(ctx, table, r.maxSchema)
+		return err
+	})
 	if err != nil {
 		return nil, err
 	}
