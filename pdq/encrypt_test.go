@@ -75,10 +75,12 @@ func patientTable(t *testing.T) *Table {
 }
 
 func TestEncryptedFileHoldsNoCell(t *testing.T) {
-	_, path := sealTable(t, patientTable(t), NewKey(), EncryptOptions{Search: []string{"name", "born"}, rig: tiny})
+	table, err := NewTable("oncology", []string{"name", "born", "owes", "note"}, patients)
+	require.NoError(t, err)
+	_, path := sealTable(t, table, NewKey(), EncryptOptions{Search: []string{"name", "born"}, rig: tiny})
 	data, err := os.ReadFile(path)
 	require.NoError(t, err)
-	for _, text := range []string{"Quillfeather", "Thistlewood", "allergies", "1984-03-09", `"base"`, `"values"`, `"secrets"`} {
+	for _, text := range []string{"oncology", "Quillfeather", "Thistlewood", "allergies", "1984-03-09", `"base"`, `"values"`, `"secrets"`} {
 		assert.NotContains(t, string(data), text)
 	}
 }
@@ -89,7 +91,7 @@ func TestEncryptedTableRefusals(t *testing.T) {
 	for sql, cause := range map[string]string{
 		"SELECT * WHERE owes > 0":        `with "owes" among --search`,
 		"SELECT * WHERE name LIKE '%a'":  "LIKE with a prefix",
-		"SELECT * WHERE name LIKE 'a_%'": "LIKE with a prefix",
+		"SELECT * WHERE name LIKE 'a_%'": "ESCAPE",
 		"SELECT * WHERE name < born":     "comparing two columns",
 		"SELECT sum(owes * 2)":           "not arithmetic",
 	} {
@@ -201,8 +203,8 @@ func TestKeptSamplesOpen(t *testing.T) {
 		result, err := client.Query(t.Context(), Query{SQL: "SELECT * WHERE name LIKE 'alder%' AND name < 'B' AND owes > 0"})
 		require.NoError(t, err)
 		assert.Equal(t, patients[:1], result.Rows)
-		result, err = client.Query(t.Context(), Query{SQL: "SELECT count(born), sum(owes)"})
+		result, err = client.Query(t.Context(), Query{SQL: "SELECT count(born), sum(owes), count(1)"})
 		require.NoError(t, err)
-		assert.Equal(t, [][]any{{int64(1), Decimal("71231.5")}}, result.Rows)
+		assert.Equal(t, [][]any{{int64(1), Decimal("71231.5"), int64(2)}}, result.Rows)
 	}
 }

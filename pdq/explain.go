@@ -3,7 +3,9 @@ package pdq
 import (
 	"context"
 	"fmt"
+	"math"
 	"strings"
+	"time"
 
 	"github.com/dustin/go-humanize"
 
@@ -91,7 +93,7 @@ func (e *explanation) steps(p *plan.Plan) {
 	e.line("answer", "%s", ring(l.Final))
 	e.line("security", "128 bits in every ring; a wrong result has probability at most 2^-40")
 	_, keyMemory := p.Keys.Cost()
-	e.line("server", "about %.2g s of one core with AVX-512 IFMA, in %s", p.Seconds, size(p.Bytes+keyMemory))
+	e.line("server", "about %v of one core with AVX-512 IFMA, in %s", roughly(p.Seconds), size(p.Bytes+keyMemory))
 }
 
 // wideBytes is the share of an answer from which a column is worth a mention.
@@ -116,4 +118,10 @@ func (e *explanation) bytes(st *state) {
 				shape.Name(p.Schema, column), humanize.Comma(int64(field.Bytes)), size(share))
 		}
 	}
+}
+
+// roughly rounds an estimate to two digits.
+func roughly(seconds float64) time.Duration {
+	unit := math.Pow(10, math.Floor(math.Log10(seconds))-1)
+	return time.Duration(seconds * float64(time.Second)).Round(time.Duration(math.Round(unit * float64(time.Second))))
 }

@@ -115,6 +115,26 @@ func TestLongCellsAndChineseText(t *testing.T) {
 	assert.Equal(t, []int{132, 4}, []int{sums[1], sums[len(sums)-1]}, "a word that one cell reaches needs one sum and the spares")
 }
 
+func TestLongPatterns(t *testing.T) {
+	t.Parallel()
+	const run = "the quick brown fox jumps over 中文"
+	texts := []any{run, "so " + run, strings.ToUpper(run) + "!", "a" + run[:20] + "x" + run[21:] + "b", run[1:], nil, "ab" + run + "cdefg"}
+	table := numbered(t, 140, func(row int) any {
+		if row < len(texts) {
+			return texts[row]
+		}
+		return fmt.Sprint(string(rune('À'+row)), row)
+	})
+	client := localClient(t, ServerOptions{Engine: "clear", rig: tiny}, table, nil)
+	for pattern, want := range map[string][]int{
+		"%" + run + "%": {0, 1, 2, 6}, run + "%": {0, 2}, "%" + run: {0, 1}, "_%" + run[:20] + "_" + run[21:] + "%_": {3, 6},
+	} {
+		result, err := client.Query(t.Context(), Query{SQL: "SELECT id, id * 2 AS twice WHERE key LIKE ? ORDER BY -twice DESC", Args: []any{pattern}})
+		require.NoError(t, err)
+		assert.Equal(t, want, ids(result), pattern)
+	}
+}
+
 func TestGoValuesInAndOut(t *testing.T) {
 	day := time.Date(2024, 2, 29, 0, 0, 0, 0, time.UTC)
 	huge := Decimal("-123456789012345678901234567890.0123456789")

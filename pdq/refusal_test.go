@@ -1,6 +1,7 @@
 package pdq
 
 import (
+	"encoding/json"
 	"fmt"
 	"strings"
 	"testing"
@@ -8,6 +9,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/gopdq/gopdq/internal/shape"
 	"github.com/gopdq/gopdq/internal/sqltest"
 )
 
@@ -71,6 +73,23 @@ func TestLimitsAreAboveWhatPeopleWrite(t *testing.T) {
 			require.NoError(t, err, "%s: %s", m, where)
 			assert.True(t, st.plan.Big.Secure() && st.plan.Comp.Small.Secure() && st.plan.Comp.Final.Secure())
 		}
+	}
+}
+
+func TestMalformedShapesAreRefused(t *testing.T) {
+	described := servedBy(t, localClient(t, ServerOptions{}, numbered(t, 1, func(int) any { return 1 }), nil)).schema
+	for _, malformed := range []string{
+		`{"where":{"op":"fixed"},"totals":[{"of":{"operator":"+","operands":[{},{}],"number":1,"scale":1000000}}]}`,
+		`{"where":{"op":"fixed"},"totals":[{"of":{"operands":[{"column":9}]}}]}`,
+		`{"where":{"op":"fixed"},"totals":[{"of":{"number":1,"scale":-1}}]}`,
+		`{"where":{"op":"fixed"},"columns":[1,0],"max_rows":1}`,
+		`{"where":{"op":"like","parts":[3,0,3]}}`,
+		`{"where":{"op":"in","column":-1,"size":1}}`,
+		`{"where":{"op":"or"}}`,
+	} {
+		var q shape.Shape
+		require.NoError(t, json.Unmarshal([]byte(malformed), &q))
+		require.ErrorIs(t, q.Validate(described), ErrQuery, malformed)
 	}
 }
 

@@ -32,9 +32,8 @@ func serve(t *Table, o *ServerOptions) (s *served, err error) {
 			return nil, optionError("%s is encrypted, so its one client owns it and two-sided privacy has no meaning\n"+
 				"hint: serve it without --two-sided", t.name)
 		}
-		renamed := *t.sealed.Schema
-		renamed.Name, s.schema = t.name, &renamed
-		s.engine, err = engines.Find(renamed.Engine)
+		s.schema = new(*t.sealed.Schema)
+		s.engine, err = engines.Find(s.schema.Engine)
 	} else if s.engine, err = engines.Find(o.Engine); err == nil {
 		s.schema = schema.Describe(t.clear, s.engine.Name(), schema.Policy{
 			TwoSided: o.TwoSided,

@@ -74,7 +74,8 @@ func openSealed(ctx context.Context, path string) (*Table, error) {
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), file.Close())
 	}
-	return &Table{name: table.Name(path), sealed: sealed, file: file}, nil
+	sealed.Schema.Name = table.Name(path)
+	return &Table{name: sealed.Schema.Name, sealed: sealed, file: file}, nil
 }
 
 // Read reads a table in the clear from a stream, whose content tells its format.

@@ -84,14 +84,14 @@ func checkOutput(out string, inputs ...string) error {
 		return nil //nolint:nilerr // nothing is there to protect
 	}
 	if !target.Mode().IsRegular() {
-		return usage("%s is not a regular file\nhint: give -o a file's name", out)
+		return usage("%s is not a regular file\nhint: give a file's name", out)
 	}
-	if _, err := pdq.LoadKey(out); err == nil {
-		return usage("%s is a key, and keys are never overwritten\nhint: give -o another name", out)
+	if _, err := pdq.LoadKey(out); err == nil || errors.Is(err, pdq.ErrDamaged) || errors.Is(err, pdq.ErrVersion) {
+		return usage("%s is a key, and keys are never overwritten\nhint: write to another file", out)
 	}
 	for _, input := range inputs {
 		if info, err := os.Stat(input); err == nil && os.SameFile(info, target) {
-			return usage("%s is both read and written\nhint: give -o another name", out)
+			return usage("%s is both read and written\nhint: write to another file", out)
 		}
 	}
 	return nil

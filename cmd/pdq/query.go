@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"io"
@@ -71,7 +72,7 @@ func newQuery() *cobra.Command {
   pdq query people.pdq - --key owner.key < query.sql`,
 		Args: cobra.ExactArgs(2),
 		RunE: interruptible(func(ctx context.Context, cmd *cobra.Command, args []string) error {
-			if err := output.check(); err != nil {
+			if err := cmp.Or(output.check(), checkStats(stats, args[0])); err != nil {
 				return err
 			}
 			client, q, err := flags.prepare(ctx, cmd, args)
@@ -96,6 +97,14 @@ func newQuery() *cobra.Command {
 	output.add(cmd, "")
 	cmd.Flags().StringVar(&stats, "stats", "", "write times and sizes to this `FILE`, as JSON")
 	return cmd
+}
+
+// checkStats lets the figures go to a device, such as /dev/stderr, too.
+func checkStats(path, source string) error {
+	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
+		return checkOutput(path, source)
+	}
+	return nil
 }
 
 func millis(d time.Duration) float64 { return float64(d.Microseconds()) / 1000 }

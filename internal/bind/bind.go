@@ -97,8 +97,9 @@ type binder struct {
 	query  *Query
 	// fetched holds, for each column that the client needs, its place in a row.
 	fetched    map[int]*int
-	aggregated sql.Expr // the first aggregate
-	bare       sql.Expr // the first column outside one
+	aliases    map[string]int // the places, from 1, of the select list's, once it is bound
+	aggregated sql.Expr       // the first aggregate
+	bare       sql.Expr       // the first column outside one
 }
 
 // Bind resolves the statement. maxRows is the bound s, or 0 for the default.

@@ -4,6 +4,7 @@ import (
 	"math/big"
 	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/gopdq/gopdq/internal/shape"
 	"github.com/gopdq/gopdq/internal/sql"
@@ -65,6 +66,9 @@ func (b *binder) expr(e sql.Expr) (expr, error) {
 	switch e := e.(type) {
 	case *sql.Name:
 		column, err := b.column(e)
+		if place := b.aliases[strings.ToLower(e.Name)]; err != nil && e.Table == "" && place > 0 {
+			return b.query.exprs[place-1], nil
+		}
 		return b.fetch(column, e), err
 	case *sql.Number:
 		v := value.Number(e.Value)
@@ -102,7 +106,7 @@ func (b *binder) number(e sql.Expr) (expr, error) {
 	}
 	switch e := e.(type) {
 	case *sql.Name:
-		if column, _ := b.column(e); !b.schema.Columns[column].Numeric() {
+		if column, err := b.column(e); err == nil && !b.schema.Columns[column].Numeric() {
 			return nil, b.errorf(e, "arithmetic takes numbers, and column %q holds %s", e.Name, b.schema.Columns[column].Kind)
 		}
 	case *sql.String, *sql.Param:
@@ -119,7 +123,7 @@ func (b *binder) aggregate(e *sql.Aggregate) (expr, error) {
 	if b.aggregated == nil {
 		b.aggregated = e
 	}
-	if e.X == nil {
+	if _, constant := e.X.(*sql.Number); e.X == nil || constant && e.Func == "count" {
 		return cell(new(0)), nil
 	}
 	formula, err := b.formula(e.X)

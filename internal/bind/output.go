@@ -37,8 +37,9 @@ func (b *binder) output() (err error) {
 		}
 	}
 	aggregated := b.aggregated
+	b.aliases = aliases
 	for _, by := range b.parsed.OrderBy {
-		place, err := b.orderPlace(by.Expr, aliases)
+		place, err := b.orderPlace(by.Expr)
 		if err != nil {
 			return err
 		}
@@ -81,10 +82,10 @@ func (b *binder) item(item sql.Item) error {
 }
 
 // orderPlace returns the place, from 1, of an ORDER BY key among the exprs.
-func (b *binder) orderPlace(e sql.Expr, aliases map[string]int) (int, error) {
+func (b *binder) orderPlace(e sql.Expr) (int, error) {
 	o := &b.query.Output
-	if name, ok := e.(*sql.Name); ok && name.Table == "" && aliases[strings.ToLower(name.Name)] > 0 {
-		return aliases[strings.ToLower(name.Name)], nil
+	if name, ok := e.(*sql.Name); ok && name.Table == "" && b.aliases[strings.ToLower(name.Name)] > 0 {
+		return b.aliases[strings.ToLower(name.Name)], nil
 	}
 	if number, ok := e.(*sql.Number); ok && !number.Real {
 		if place := number.Value.Num().Int64(); place >= 1 && place <= int64(len(o.Names)) {

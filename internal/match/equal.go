@@ -51,7 +51,7 @@ func (c *compiler) in(where *shape.Condition) (test, fill) {
 	var terms []circuit.Wire
 	for i := 0; i < where.Size && (i == 0 || !c.Full()); i++ {
 		list = append(list, c.newTables(features(digits)...))
-		result = test{c.lookup(list[i], nil), len(digits)}
+		result = test{c.lookup(list[i]), len(digits)}
 		switch {
 		case where.Not && i == 0:
 			terms = append(terms, c.Affine(c.wire(result), -1, c.value(known.tables)))

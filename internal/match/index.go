@@ -48,7 +48,7 @@ func prints(c *table.Column, rows int, salt []byte) cells.Limbs {
 func spell(c *cells.Column, rows int) *text {
 	t, known := &text{starts: make([]int, rows+1)}, map[rune]uint32{}
 	for row := range rows {
-		for _, r := range c.Source.String(row) {
+		for _, r := range value.Visible(c.Source.String(row)) {
 			code, ok := known[r]
 			if !ok {
 				found, _ := c.CharCode(value.Fold(r))

@@ -1,97 +1,13 @@
 package match
 
 import (
-	"math/big"
 	"slices"
 
 	"github.com/gopdq/gopdq/internal/circuit"
-	"github.com/gopdq/gopdq/internal/schema"
 	"github.com/gopdq/gopdq/internal/shape"
 	"github.com/gopdq/gopdq/internal/slots"
 	"github.com/gopdq/gopdq/internal/value"
 )
-
-// window counts the ways in which the text at one place fails a pattern's run:
-// each differing digit of a character, too few characters left, and a start
-// that is too early. A wildcard, like padding, has tables of zeros.
-type window struct {
-	*tables
-	column      *schema.Column
-	front, back [][]digit // by character, from the place on and from the text's end
-	lengths     int       // the lengths below this have a class of their own
-}
-
-func (c *compiler) newWindow(column, front, back, lengths, places int) *window {
-	w := &window{column: &c.schema.Columns[column]}
-	w.lengths = min(lengths, w.column.Chars+1)
-	sizes, early := []Feature{{Source: Short, Column: column, Value: 1}}, []Feature{}
-	for length := range w.lengths {
-		sizes = append(sizes, Feature{Source: Length, Column: column, Value: length})
-	}
-	for place := range min(places, w.column.Chars) {
-		early = append(early, Feature{Source: Place, Value: place})
-	}
-	each := [][]Feature{sizes, early}
-	chars := func(source Source, n int) (out [][]digit) {
-		for at := range min(n, w.column.Chars) {
-			out = append(out, c.digits(Feature{Source: source, Column: column, At: at}, w.column.CharBits))
-			each = append(each, features(out[at])...)
-		}
-		return out
-	}
-	w.front, w.back = chars(Char, front), chars(CharBack, back)
-	w.tables = c.newTables(each...)
-	return w
-}
-
-// at returns the window's test at an offset, in every lane.
-func (c *compiler) at(w *window, offset, lane, stride int) test {
-	wire := c.lookup(w.tables, func(f *Feature) bool {
-		f.At, f.Lane, f.Stride = f.At+offset, lane, stride
-		switch f.Source {
-		case Length: // so that neighbouring offsets share the feature
-			f.At, f.Value = 0, f.Value+offset
-			return f.Value <= w.column.Chars
-		case Place:
-			return offset <= f.Value
-		}
-		return f.At < w.column.Chars
-	})
-	degree := len(w.starts) - 1
-	if w.starts[1] == w.starts[2] {
-		degree-- // no place is too early
-	}
-	return test{wire, degree}
-}
-
-// set asks for the runs front and back, a start at from or later, and a number
-// of characters left that fits. No text does where fits is never true.
-func (w *window) set(entries []int64, front, back []rune, from int, fits func(length int) bool) {
-	w.tables.set(entries, 0, func(class int) int64 {
-		length := class - 2
-		if class == 0 {
-			length = w.lengths
-		}
-		return count(length < 0 || !fits(length))
-	})
-	w.tables.set(entries, 1, func(class int) int64 { return count(class > 0 && class-1 < from) })
-	back = slices.Clone(back)
-	slices.Reverse(back)
-	table := 2
-	for side, chars := range [][][]digit{w.front, w.back} {
-		run := [][]rune{front, back}[side]
-		for i, digits := range chars {
-			if i < len(run) && run[i] != value.Any {
-				var key *big.Int
-				if code, ok := w.column.CharCode(run[i]); ok {
-					key = big.NewInt(int64(code))
-				}
-				setMismatches(entries, w.tables, table, digits, key)
-			}
-			table += len(digits)
-		}
-	}
-}
 
 // like tests the pattern's two ends in one window, and tries each run between
 // them at every offset.
@@ -106,7 +22,7 @@ func (c *compiler) like(where *shape.Condition) (test, fill) {
 		ends = c.newWindow(where.Column, parts[0], parts[last], parts[0]+parts[last], 0)
 	}
 	if ends != nil {
-		result = c.at(ends, 0, 0, 0)
+		c.sweep(ends, 0, 1, 0, 0, func(_ int, t test) { result = t })
 	}
 	setMiddle := func(value.Pattern, []int64, bool) {}
 	if last > 1 {
@@ -142,11 +58,11 @@ func (c *compiler) like(where *shape.Condition) (test, fill) {
 // clear of the pattern's two ends.
 func (c *compiler) middle(where *shape.Condition) (circuit.Wire, func(value.Pattern, []int64, bool)) {
 	parts, last := where.Parts, len(where.Parts)-1
-	chars := c.schema.Columns[where.Column].Chars
-	lane, stride := 0, chars
+	offsets := max(1, c.schema.Columns[where.Column].Chars+1-shape.LeastPart(parts[last-1]))
+	lane, stride := 0, offsets
 	if width := max(2, shape.PadList(c.schema.Rows)); last == 2 && width < 1<<c.logN {
-		lanes := min(1<<c.logN/width, shape.PadList(chars))
-		lane, stride = width, (chars+lanes-1)/lanes
+		lanes := min(1<<c.logN/width, shape.PadList(offsets))
+		lane, stride = width, (offsets+lanes-1)/lanes
 	}
 	windows, lengths := make([]*window, last), make([]int, last)
 	found := c.NewTree(c.Or)
@@ -154,16 +70,15 @@ func (c *compiler) middle(where *shape.Condition) (circuit.Wire, func(value.Patt
 	for r := 1; r < last; r++ {
 		windows[r] = c.newWindow(where.Column, parts[r], 0,
 			parts[r]+parts[last]*int(count(r == last-1)), parts[0]*int(count(r == 1)))
-		c.known = map[Feature]circuit.Wire{}
 		starts := make([]circuit.Wire, stride)
-		for i := r - 1; i < stride && !c.Full(); i++ {
-			if starts[i] = c.wire(c.at(windows[r], i, lane, stride)); r > 1 {
+		c.sweep(windows[r], r-1, stride, lane, stride, func(i int, t test) {
+			if starts[i] = c.wire(t); r > 1 {
 				starts[i] = c.And(starts[i], free[i])
 			}
 			if r == last-1 {
 				found.Push(starts[i])
 			}
-		}
+		})
 		if r < last-1 {
 			lengths[r] = c.Entries()
 			free = c.after(starts, r-1, parts[r])
@@ -173,7 +88,7 @@ func (c *compiler) middle(where *shape.Condition) (circuit.Wire, func(value.Patt
 		found.Push(c.value(c.newTables(nil))) // more runs than characters: 0
 	}
 	result := found.Root()
-	for width := lane; width > 0 && width/lane*stride < chars; width *= 2 {
+	for width := lane; width > 0 && width/lane*stride < offsets; width *= 2 {
 		result = c.Or(result, c.Rotate(result, slots.Galois(c.logN, width/2, false)))
 	}
 	return result, func(p value.Pattern, entries []int64, possible bool) {

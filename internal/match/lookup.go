@@ -41,21 +41,18 @@ func (t *tables) set(entries []int64, i int, of func(class int) int64) {
 	}
 }
 
-// lookup returns the sum of the tables, raw. move, if not nil, may change each
-// feature, or leave out one that no row has.
-func (c *compiler) lookup(t *tables, move func(*Feature) bool) circuit.Wire {
-	var entries, features []circuit.Wire
+// lookup returns the sum of the tables, raw.
+func (c *compiler) lookup(t *tables) circuit.Wire {
+	features := make([]circuit.Wire, len(t.features))
 	for i, f := range t.features {
-		if move == nil || move(&f) {
-			entries, features = append(entries, t.entries[i]), append(features, c.feature(f))
-		}
+		features[i] = c.feature(f)
 	}
-	return c.Lookup(entries, features, t.base)
+	return c.Lookup(t.entries, features, t.base)
 }
 
 // value returns the sum of the tables, ready for a product.
 func (c *compiler) value(t *tables) circuit.Wire {
-	return c.Reduce(0, circuit.Term{Wire: c.lookup(t, nil), Coef: 1})
+	return c.Reduce(0, circuit.Term{Wire: c.lookup(t), Coef: 1})
 }
 
 // digit is Width bits of a Source.
@@ -100,7 +97,7 @@ func count(b bool) int64 {
 // choice is a condition that is true of some classes of one table.
 func (c *compiler) choice(features []Feature, holds func(k *shape.Constants, class int) bool) (test, fill) {
 	t := c.newTables(features)
-	return test{c.lookup(t, nil), 1}, func(k *shape.Constants, entries []int64) {
+	return test{c.lookup(t), 1}, func(k *shape.Constants, entries []int64) {
 		t.set(entries, 0, func(class int) int64 { return count(!holds(k, class)) })
 	}
 }

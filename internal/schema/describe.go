@@ -23,6 +23,8 @@ const (
 	maxAlphabet    = 4096
 )
 
+const maxSealedNumbers = 1 << 17
+
 // The stored forms of the dates that have a four-digit year.
 var (
 	firstDay = table.Days(time.Date(0, 1, 1, 0, 0, 0, 0, time.UTC))
@@ -59,9 +61,10 @@ func Describe(t *table.Table, engine string, policy Policy) *Schema {
 
 // DescribeSealed returns the schema of a table about to be encrypted, with its
 // Content still in place. Every stored key bit is costly, so a searchable
-// column's keys are ranks unless its numbers are nearly as short.
+// column's keys are ranks, unless its numbers are nearly as short or are too
+// many to download.
 func DescribeSealed(t *table.Table, engine string, search func(column int) bool) *Schema {
-	s := &Schema{Name: t.Name, Engine: engine, Rows: t.Rows, Salt: make([]byte, 16)}
+	s := &Schema{Engine: engine, Rows: t.Rows, Salt: make([]byte, 16)} // the file's own name will be the table's
 	rand.Read(s.Salt)
 	for i, source := range t.Columns {
 		c := Column{Name: source.Name, Kind: source.Kind, Nullable: true, NoSearch: !search(i)}
@@ -74,7 +77,9 @@ func DescribeSealed(t *table.Table, engine string, search func(column int) bool)
 				c.CellBits = c.LengthBits() + 8*c.Bytes
 			}
 			c.KeyBits = 0
-		} else if values := distinct(source, t.Rows, t.Rows); source.Kind == table.Text || bits.Len(uint(len(values)))+2 < c.KeyBits {
+		} else if source.Kind == table.Text {
+			c.useRanks(distinct(source, t.Rows, t.Rows))
+		} else if values := distinct(source, t.Rows, maxSealedNumbers); values != nil && bits.Len(uint(len(values)))+2 < c.KeyBits {
 			c.useRanks(values)
 		}
 		s.Columns = append(s.Columns, c)

@@ -4,6 +4,7 @@ package shape
 
 import (
 	"math/big"
+	"slices"
 
 	"github.com/gopdq/gopdq/internal/value"
 )
@@ -109,10 +110,26 @@ func PadList(n int) int {
 	return size
 }
 
-// PadPart returns the size that the server sees for a run of a pattern. It is
-// one short of a power of two, which leaves room in the same depth for the test
-// of the text's length.
-func PadPart(n int) int { return max(4, PadList(n+1)) - 1 }
+// partSizes are what the server may see of the length of a pattern's run. Most
+// are one short of a power of two, which leaves room in the same depth for the
+// test of the text's length.
+var partSizes = []int{3, 7, 15, 31, 47, 63, MaxPart}
+
+// PadPart returns the size that the server sees for a run of a pattern.
+func PadPart(n int) int {
+	if i, _ := slices.BinarySearch(partSizes, n); i < len(partSizes) {
+		return partSizes[i]
+	}
+	return n
+}
+
+// LeastPart returns the length of the shortest run that is padded to that size.
+func LeastPart(size int) int {
+	if i, _ := slices.BinarySearch(partSizes, size); i > 0 {
+		return partSizes[i-1] + 1
+	}
+	return 1
+}
 
 // Size returns the number of operands and operators in the formula.
 func (f Formula) Size() int {

@@ -84,6 +84,8 @@ func searchable(t *schema.Schema, column int) error {
 
 func (f Formula) validate(t *schema.Schema, numeric bool, budget *int) error {
 	switch {
+	case f.Operator != "" && f.Number != nil, f.Operator == "" && f.Operands != nil:
+		return refuse("a formula is an operation, a number or a column, and only one of them")
 	case f.Operator != "":
 		if !slices.Contains([]string{"+", "-", "*"}, f.Operator) || len(f.Operands) != 2 {
 			return refuse("count, sum and avg take arithmetic with +, - and * only\nhint: divide the sum instead")
@@ -165,4 +167,4 @@ func (c *Condition) validateLike(t *schema.Schema) error {
 
 // ErrPrefixOnly refuses a pattern that an encrypted table cannot match.
 var ErrPrefixOnly = refuse("an encrypted table is prepared for LIKE with a prefix of text or of a date, as in 'New%%'\n" +
-	"hint: add the part to search to the table as a column of its own, and encrypt it again")
+	"hint: ESCAPE makes a _ or % stand for itself; to search another part, encrypt the table with that part as a column")

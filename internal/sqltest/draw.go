@@ -46,7 +46,7 @@ func New(seed uint64, rows int) *Drawer {
 func (d *Drawer) text(most int) string {
 	var text strings.Builder
 	for range d.IntN(most + 1) {
-		text.WriteString(pick(d.Rand, "a", "a", "b", "b", "A", "B", "c", "é", "É", "中", "😀", "%", "_", "'", " ", "1"))
+		text.WriteString(pick(d.Rand, "a", "a", "b", "b", "A", "B", "c", "é", "É", "中", "😀", "%", "_", "'", " ", "1", "\x00"))
 	}
 	return text.String()
 }
@@ -98,7 +98,7 @@ func (d *Drawer) spell(v any) string {
 	if day, ok := v.(time.Time); ok {
 		v = day.Format(time.DateOnly)
 	}
-	if _, decimal := v.(json.Number); !decimal && d.IntN(5) == 0 {
+	if _, decimal := v.(json.Number); !decimal && (d.IntN(5) == 0 || strings.Contains(fmt.Sprint(v), "\x00")) {
 		d.args = append(d.args, v)
 		return "?"
 	}
@@ -122,7 +122,7 @@ func (d *Drawer) like() string {
 		return fmt.Sprintf("%s %sLIKE %s ESCAPE '!'", column, d.not(), d.spell(pattern))
 	}
 	for range d.IntN(6) {
-		pattern += pick(d.Rand, "%", "%", "%", "_", "a", "a", "b", "B", "é", "中", "😀", "1", "-", ".", "5", "!%", "!_", "!", "z", "aaaa")
+		pattern += pick(d.Rand, "%", "%", "%", "_", "a", "a", "b", "B", "é", "中", "😀", "1", "-", ".", "5", "!%", "!_", "!", "z", "aaaa", "abababab")
 	}
 	if d.IntN(30) == 0 {
 		return fmt.Sprintf("%s %sLIKE NULL", column, d.not())
@@ -178,7 +178,7 @@ func (d *Drawer) Query() (string, []any) {
 		where, d.args = " FROM t", nil
 	}
 	if d.IntN(4) == 0 {
-		totals := []string{"count(*)", "count(name)", "count(wide)", "sum(small)", "sum(price)", "avg(price)", "avg(id)", "sum(id) / count(*)"}
+		totals := []string{"count(*)", "count(name)", "count(1)", "count(wide)", "sum(small)", "sum(price)", "avg(price)", "avg(id)", "sum(id) / count(*)"}
 		if !d.Sealed {
 			totals = append(totals, "sum(small * price - 1.5)", "avg(-id + small)", "count(small + price)")
 		}

@@ -10,10 +10,13 @@ import (
 var ErrUnsure = errors.New("this sum of decimals is whole, so SQLite might divide it as an integer\n" +
 	"hint: multiply the sum by 1.0 first")
 
-// Arith returns x op y for op among + - * / %. The operands are numbers or NULL.
+// Arith returns x op y for op among + - * / %.
 func Arith(op byte, x, y Value) (Value, error) {
 	if x.IsNull() || y.IsNull() {
 		return Value{}, nil
+	}
+	if !x.IsNumber() || !y.IsNumber() {
+		return Value{}, errors.New("arithmetic takes numbers, and not text")
 	}
 	out := Value{Type: max(x.Type, y.Type), Num: new(big.Rat), Class: max(x.Class, y.Class)}
 	if x.Class == Real || y.Class == Real {

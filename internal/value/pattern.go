@@ -20,15 +20,21 @@ func Fold(r rune) rune {
 	return r
 }
 
-// FoldString folds every character.
-func FoldString(s string) string { return strings.Map(Fold, s) }
+// Visible returns what SQLite's LIKE sees of a text: all before its first NUL.
+func Visible(s string) string {
+	before, _, _ := strings.Cut(s, "\x00")
+	return before
+}
+
+// FoldString folds every visible character.
+func FoldString(s string) string { return strings.Map(Fold, Visible(s)) }
 
 // ParsePattern splits a pattern. escape is negative when there is none. ok is
 // false for a pattern that ends in its escape character, and so matches nothing.
 func ParsePattern(text string, escape rune) (p Pattern, ok bool) {
 	p = Pattern{nil}
 	escaped := false
-	for _, r := range text {
+	for _, r := range Visible(text) {
 		last := &p[len(p)-1]
 		switch {
 		case escaped:

@@ -143,8 +143,9 @@ func (v Value) For(kind table.Kind) Value {
 
 // Numeric returns the number that a text spells, and any other value as it is.
 func (v Value) Numeric() Value {
-	if v.Type == Text {
-		if x, ok := table.ParseNumber(strings.Trim(v.Text, " \t\n\v\f\r")); ok {
+	// SQLite stops at NUL, and skips ASCII spaces but no others.
+	if text := strings.Trim(Visible(v.Text), " \t\n\v\f\r"); v.Type == Text && text == strings.TrimSpace(text) {
+		if x, ok := table.ParseNumber(text); ok {
 			return Number(x)
 		}
 	}

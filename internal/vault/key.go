@@ -36,8 +36,11 @@ func (k *Key) Line() string {
 // ParseKey reads a Line.
 func ParseKey(text string) (*Key, error) {
 	fields := strings.Fields(strings.TrimPrefix(text, "\ufeff"))
-	if len(fields) < 3 || fields[0] != keyLabel {
+	if len(fields) == 0 || fields[0] != keyLabel {
 		return nil, fault.New(fault.ErrKey, "it is not a key made by pdq encrypt")
+	}
+	for len(fields) < 3 {
+		fields = append(fields, "")
 	}
 	if version, _ := strconv.Atoi(fields[1]); version > keyVersion {
 		return nil, fault.New(fault.ErrVersion, "the key has format version %d, and this pdq reads version %d\nhint: upgrade pdq", version, keyVersion)

@@ -2,6 +2,7 @@ package vault
 
 import (
 	"context"
+	"fmt"
 	"io"
 	"slices"
 
@@ -15,6 +16,9 @@ import (
 	"github.com/gopdq/gopdq/internal/table"
 	"github.com/gopdq/gopdq/internal/wire"
 )
+
+// maxBox bounds what a client must download, below what it is willing to.
+const maxBox = 128_000_000
 
 // Draft is an encrypted table that is ready to be written.
 type Draft struct {
@@ -30,6 +34,9 @@ func NewDraft(engine he.Engine, key *Key, t *table.Table, search func(column int
 	if s.Sealed, err = plan.Seal(s, shrink); err != nil {
 		return nil, err
 	}
+	if err := s.Validate(true); err != nil {
+		return nil, err
+	}
 	secrets, err := keys.NewSecrets(engine, plan.Rings(s.Sealed), shrink)
 	if err != nil {
 		return nil, err
@@ -37,6 +44,10 @@ func NewDraft(engine he.Engine, key *Key, t *table.Table, search func(column int
 	d := &Draft{index: match.NewIndex(s, t)}
 	if d.public, err = conceal(key, s, secrets); err != nil {
 		return nil, err
+	}
+	if len(d.public.Sealed.Box) > maxBox || !wire.Fits(wire.Table, d.public) {
+		return nil, fmt.Errorf("the distinct values of the searchable columns take more than %d MB, which a client would download for each query\n"+
+			"hint: name only the columns that conditions need with --search", maxBox/1_000_000)
 	}
 	d.secret, err = secrets.In(engine, s.Sealed.Ring)
 	return d, err

@@ -47,6 +47,11 @@ const (
 	seedSize   = 32
 )
 
+// Fits reports whether a reader would take a header of this size.
+func Fits[H any](kind Kind, header H) bool {
+	return Size(header, 0)-prefixSize-sha256.Size <= int64(kind.maxHeader())
+}
+
 // Size returns the length of a frame with this header and that many bytes of body.
 func Size[H any](header H, body int64) int64 {
 	encoded, _ := json.Marshal(header) // plain data, which cannot fail

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"encoding/hex"
 	"encoding/json"
+	"fmt"
 	"hash"
 	"hash/crc32"
 	"io"
@@ -25,6 +26,9 @@ type Writer struct {
 // NewWriter starts a frame.
 func NewWriter[H any](out io.Writer, kind Kind, header H) *Writer {
 	encoded, err := json.Marshal(header)
+	if len(encoded) > kind.maxHeader() {
+		err = fmt.Errorf("the header of the %s is too long", kind)
+	}
 	w := &Writer{out: out, hash: sha256.New(), err: err}
 	prefix := binary.LittleEndian.AppendUint16(append([]byte(Magic), byte(kind)), version)
 	prefix = binary.LittleEndian.AppendUint32(prefix, uint32(len(encoded)))
