@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 
 	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/kernel"
@@ -25,16 +26,16 @@ func (e engine) NewRing(p he.Params) (he.Ring, error) {
 		return nil, err
 	}
 	p.Q, p.P = slices.Clone(p.Q), slices.Clone(p.P)
-	public, err := rns.NewRing(p, e.kind)
-	if err != nil {
-		return nil, err
-	}
-	return &bgvRing{params: p, public: public}, nil
+	return &bgvRing{params: p, public: sync.OnceValue(func() *rns.Ring {
+		public, _ := rns.NewRing(p, e.kind) // fails only for invalid parameters
+		return public
+	})}, nil
 }
 
 type bgvRing struct {
 	params he.Params
-	public *rns.Ring
+	// public has the kernels' tables, which a client never needs.
+	public func() *rns.Ring
 }
 
 func (r *bgvRing) Params() he.Params { return r.params }
@@ -57,7 +58,7 @@ func (r *bgvRing) Encode(coeffs []uint64, level int) (he.Plaintext, error) {
 	if len(coeffs) != r.params.N() {
 		return nil, r.errMessage()
 	}
-	rows, ok := r.public.Encode(coeffs, r.params.T, level+1)
+	rows, ok := r.public().Encode(coeffs, r.params.T, level+1)
 	if !ok {
 		return nil, r.errMessage()
 	}
@@ -73,11 +74,11 @@ func (r *bgvRing) Load(s he.Seeded) (he.Ciphertext, error) {
 		return nil, err
 	}
 	// The rows are copied because Free would give them to another ciphertext.
-	return r.wrap(rns.Ciphertext{r.public.Clone(s.Rows), r.uniform(&s.Seed, primes)}), nil
+	return r.wrap(rns.Ciphertext{r.public().Clone(s.Rows), r.uniform(&s.Seed, primes)}), nil
 }
 
 func (r *bgvRing) uniform(seed *[32]byte, primes []uint64) rns.Poly {
-	p := r.public.NewPoly(len(primes))
+	p := r.public().NewPoly(len(primes))
 	for i, q := range primes {
 		he.Uniform(p[i], seed, q)
 	}

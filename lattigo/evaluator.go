@@ -38,7 +38,7 @@ func (e *bgvEvaluator) Linear(level int, terms []he.Term, constant uint64) (he.C
 		}
 		return kernel.MulMod(rns.Residue(centre(constant, t), q), kernel.Inverse(t, q), q)
 	}
-	return e.wrap(e.public.Linear(level+1, unwrapped, phase)), nil
+	return e.wrap(e.public().Linear(level+1, unwrapped, phase)), nil
 }
 
 // dotOperands checks the sizes of a dot product, and unwraps its left side.
@@ -61,7 +61,7 @@ func (e *bgvEvaluator) DotPlain(level int, xs []he.Ciphertext, ys []he.Plaintext
 	if len(xs) == 0 {
 		return e.Linear(level, nil, 0)
 	}
-	return e.wrap(e.public.DotPlain(level+1, left, right)), nil
+	return e.wrap(e.public().DotPlain(level+1, left, right)), nil
 }
 
 func (e *bgvEvaluator) Dot(level int, xs, ys []he.Ciphertext) (he.Ciphertext, error) {
@@ -78,7 +78,7 @@ func (e *bgvEvaluator) Dot(level int, xs, ys []he.Ciphertext) (he.Ciphertext, er
 		return e.Linear(level, nil, 0)
 	}
 	// Each phase carries a factor 1/T, and the product must keep just one.
-	return e.wrap(e.public.Dot(level+1, left, right, e.params.T, key)), nil
+	return e.wrap(e.public().Dot(level+1, left, right, e.params.T, key)), nil
 }
 
 func (e *bgvEvaluator) Rescale(ct he.Ciphertext) (he.Ciphertext, error) {
@@ -89,7 +89,7 @@ func (e *bgvEvaluator) Rescale(ct he.Ciphertext) (he.Ciphertext, error) {
 	if c.Rows() == 1 {
 		return nil, errors.New("a ciphertext of level 0 has no prime to drop")
 	}
-	return e.wrap(e.public.Rescale(c)), nil
+	return e.wrap(e.public().Rescale(c)), nil
 }
 
 func (e *bgvEvaluator) Export(ct he.Ciphertext) (c0, c1 []uint64, err error) {
@@ -101,7 +101,7 @@ func (e *bgvEvaluator) Export(ct he.Ciphertext) (c0, c1 []uint64, err error) {
 		return nil, nil, fmt.Errorf("a ciphertext is exported at level 0, not %d", c.Rows()-1)
 	}
 	c0, c1 = make([]uint64, e.params.N()), make([]uint64, e.params.N())
-	e.public.Q[0].INTT(c0, c[0][0])
-	e.public.Q[0].INTT(c1, c[1][0])
+	e.public().Q[0].INTT(c0, c[0][0])
+	e.public().Q[0].INTT(c1, c[1][0])
 	return c0, c1, nil
 }

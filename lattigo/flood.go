@@ -32,7 +32,7 @@ func (e *bgvEvaluator) Flood(ct he.Ciphertext, bits int) (he.Ciphertext, error) 
 		return nil, err
 	}
 	e0, e1 := sampleError(rings[0]), sampleError(rings[0])
-	limbs, out := sampleLimbs(e.params.N(), bits+1), e.public.NewCiphertext(c.Rows())
+	limbs, out := sampleLimbs(e.params.N(), bits+1), e.public().NewCiphertext(c.Rows())
 	for i, p := range rings {
 		power := func(e int) uint64 { return ring.ModExp(2, uint64(e), p.Modulus) }
 		c0, c1 := out[0][i], out[1][i]

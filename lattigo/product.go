@@ -30,12 +30,12 @@ func (e *bgvEvaluator) MaskedProduct(ctx context.Context, p he.Product, threads 
 			if c, ok := ct.(*encrypted); ok {
 				sums[g] = c.polys
 			} else {
-				sums[g], fresh[g] = e.public.NewCiphertext(product.Primes), true
+				sums[g], fresh[g] = e.public().NewCiphertext(product.Primes), true
 			}
 		}
 		product.Sums, product.Fresh = append(product.Sums, sums), append(product.Fresh, fresh)
 	}
-	if err := e.public.MaskedProduct(ctx, product, threads); err != nil {
+	if err := e.public().MaskedProduct(ctx, product, threads); err != nil {
 		return err
 	}
 	for w, sums := range product.Sums {

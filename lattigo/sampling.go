@@ -3,11 +3,14 @@ package lattigo
 import (
 	"bufio"
 	"crypto/rand"
+	"encoding/json"
 	"io"
 
 	lru "github.com/hashicorp/golang-lru/v2"
 	"github.com/tuneinsight/lattigo/v6/core/rlwe"
 	"github.com/tuneinsight/lattigo/v6/ring"
+
+	"github.com/gopdq/gopdq/internal/kernel"
 )
 
 // primeRing is Lattigo's arithmetic modulo one prime, for secret values.
@@ -33,7 +36,7 @@ func (r *bgvRing) private(primes []uint64) ([]primeRing, error) {
 		if rings[i], ok = primeRings.Get(name); ok {
 			continue
 		}
-		whole, err := ring.NewRing(name.n, []uint64{q})
+		whole, err := newPrimeRing(r.params.LogN, q)
 		if err != nil {
 			return nil, err
 		}
@@ -41,6 +44,23 @@ func (r *bgvRing) private(primes []uint64) ([]primeRing, error) {
 		primeRings.Add(name, rings[i])
 	}
 	return rings, nil
+}
+
+// newPrimeRing is ring.NewRing without its slow factoring of q-1. Lattigo takes
+// the factors only in a ring's JSON form, and checks them.
+func newPrimeRing(logN int, q uint64) (*ring.Ring, error) {
+	type literal struct {
+		LogN, NthRoot          int
+		Modulus, PrimitiveRoot uint64
+		Factors                []uint64
+	}
+	g, factors := kernel.Generator(q)
+	encoded, err := json.Marshal([]literal{{logN, 2, q, g, factors}})
+	if err != nil {
+		return nil, err
+	}
+	whole := new(ring.Ring)
+	return whole, whole.UnmarshalJSON(encoded)
 }
 
 // scalar returns x in the form that Lattigo multiplies by.

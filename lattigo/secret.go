@@ -59,8 +59,7 @@ func (s *bgvSecret) sample(rows []secretRow, add func(i int, e []uint64)) he.See
 	e := sampleError(rows[0].primeRing)
 	out := he.Seeded{Rows: make([][]uint64, len(rows))}
 	_, _ = rand.Read(out.Seed[:]) // never fails
-	a := s.public.NewPoly(1)
-	defer a.Free()
+	a := make([]uint64, s.params.N())
 	for i, row := range rows {
 		b := make([]uint64, row.N)
 		embed(row.primeRing, b, e)
@@ -68,8 +67,8 @@ func (s *bgvSecret) sample(rows []secretRow, add func(i int, e []uint64)) he.See
 			add(i, b)
 		}
 		row.NTT(b, b)
-		he.Uniform(a[0], &out.Seed, row.Modulus)
-		row.MulCoeffsMontgomeryThenSub(a[0], row.s(), b)
+		he.Uniform(a, &out.Seed, row.Modulus)
+		row.MulCoeffsMontgomeryThenSub(a, row.s(), b)
 		out.Rows[i] = b
 	}
 	return out

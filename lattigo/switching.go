@@ -99,13 +99,13 @@ func (e *bgvEvaluator) Rotate(level int, ct he.Ciphertext, galois []uint64) ([]h
 	c = c.Cut(level + 1)
 	outs := make([]he.Ciphertext, len(galois))
 	for special, group := range keys {
-		for j, rotated := range e.public.Switch(c[1], rns.Ciphertext{c[0]}, group...) {
+		for j, rotated := range e.public().Switch(c[1], rns.Ciphertext{c[0]}, group...) {
 			outs[places[special][j]] = e.wrap(rotated)
 		}
 	}
 	for i, a := range galois {
 		if a == 1 {
-			outs[i] = e.wrap(rns.Ciphertext{e.public.Clone(c[0]), e.public.Clone(c[1])})
+			outs[i] = e.wrap(rns.Ciphertext{e.public().Clone(c[0]), e.public().Clone(c[1])})
 		}
 	}
 	return outs, nil
@@ -129,10 +129,10 @@ func (e *bgvEvaluator) SwitchRing(ct he.Ciphertext, small he.Ring, parts int) ([
 	if err != nil {
 		return nil, err
 	}
-	switched := e.public.Switch(c[1], rns.Ciphertext{c[0]}, key)[0]
+	switched := e.public().Switch(c[1], rns.Ciphertext{c[0]}, key)[0]
 	defer switched.Free()
 	outs := make([]he.Ciphertext, parts)
-	for j, part := range e.public.Split(switched, to.public, parts) {
+	for j, part := range e.public().Split(switched, to.public(), parts) {
 		outs[j] = to.wrap(part)
 	}
 	return outs, nil

@@ -44,7 +44,7 @@ func (c *call) run(ctx context.Context, st *state) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	if st.plan.Schema.Sealed == nil {
+	if st.plan.Schema.Sealed == nil || c.options.FreshKey {
 		st.secrets = held.Secrets
 	}
 	result, err := c.exchange(ctx, st, held.Digest)
@@ -64,7 +64,7 @@ func (c *call) keys(ctx context.Context, st *state) (keystore.Entry, error) {
 }
 
 // upload makes and sends keys, once the server has said that it would take the
-// query. An encrypted table's secrets stay out of the entry.
+// query. An encrypted table's secrets stay out of an entry that will be stored.
 func (c *call) upload(ctx context.Context, st *state) (e keystore.Entry, err error) {
 	var header bytes.Buffer
 	if _, err := wire.NewWriter(&header, wire.Query, st.header("")).Close(); err != nil {
@@ -74,11 +74,13 @@ func (c *call) upload(ctx context.Context, st *state) (e keystore.Entry, err err
 		return e, err
 	}
 	p, secrets := st.plan, st.secrets
-	if p.Schema.Sealed == nil {
+	if p.Schema.Sealed == nil || c.options.FreshKey {
 		if secrets, err = keys.NewSecrets(st.engine, p.Rings, c.options.rig.shrink); err != nil {
 			return e, err
 		}
-		e.Secrets = secrets
+		if e.Secrets = secrets; p.Schema.Sealed != nil { // only the table's own ring keeps its secret
+			secrets[p.Big.LogN] = st.secrets[p.Big.LogN]
+		}
 	}
 	making, _ := p.Keys.Cost()
 	var message []byte

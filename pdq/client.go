@@ -160,6 +160,8 @@ func (c *Client) prepare(ctx context.Context, q Query) (*state, error) {
 	t, digest, err := c.fetch(ctx, name)
 	if st.published = digest; err == nil && t.Sealed != nil {
 		t, st.secrets, err = vault.Reveal(c.options.Key.inner(), t)
+	} else if err == nil && c.options.Key != nil {
+		c.options.Logger.Warn("the key is not used, since the table is not encrypted: its server can read it")
 	}
 	if err != nil {
 		return nil, err

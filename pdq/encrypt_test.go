@@ -85,6 +85,19 @@ func TestEncryptedFileHoldsNoCell(t *testing.T) {
 	}
 }
 
+func TestFreshKeysOnAnEncryptedTable(t *testing.T) {
+	key := NewKey()
+	sealed, _ := sealTable(t, patientTable(t), key, EncryptOptions{rig: tiny})
+	client := localClient(t, ServerOptions{rig: tiny}, sealed, key)
+	client.options.FreshKey = true
+	for range 2 {
+		result, err := client.Query(t.Context(), Query{SQL: "SELECT * WHERE owes < 0"})
+		require.NoError(t, err)
+		assert.Equal(t, patients[1:], result.Rows)
+		assert.Positive(t, result.Stats.KeyBytes)
+	}
+}
+
 func TestEncryptedTableRefusals(t *testing.T) {
 	key := NewKey()
 	sealed, _ := sealTable(t, patientTable(t), key, EncryptOptions{Search: []string{"name", "born"}, rig: tiny})

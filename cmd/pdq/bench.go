@@ -17,8 +17,6 @@ import (
 	"github.com/gopdq/gopdq/internal/render"
 )
 
-func init() { commands = append(commands, newBench()) }
-
 func newBench() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "bench",

@@ -59,13 +59,9 @@ Exit status: 0 done, 1 failure, 2 a wrong call or query, 3 more rows match than 
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
-	root.AddCommand(newQuery(), newExplain(), newSchema(), newServe(), newEncrypt(), newDecrypt())
-	root.AddCommand(commands...)
+	root.AddCommand(newQuery(), newExplain(), newSchema(), newServe(), newEncrypt(), newDecrypt(), newBench())
 	return root
 }
-
-// commands holds those that add themselves.
-var commands []*cobra.Command
 
 func version() string {
 	if info, ok := debug.ReadBuildInfo(); ok && strings.HasPrefix(info.Main.Version, "v") {

@@ -29,7 +29,7 @@ func (f *remoteFlags) add(cmd *cobra.Command) {
 }
 
 func (f *remoteFlags) connect(url string, o pdq.ClientOptions) (client *pdq.Client, err error) {
-	o.FreshKey, o.Logger = f.freshKey, slog.New(notes{})
+	o.FreshKey = f.freshKey
 	if o.Token, err = readToken(f.tokenFile); err != nil {
 		return nil, err
 	}

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"log/slog"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -26,7 +27,7 @@ func (f *sourceFlags) add(cmd *cobra.Command) {
 
 // connect returns a client of the source, and its table if it is a file.
 func (f *sourceFlags) connect(ctx context.Context, cmd *cobra.Command, source string) (*pdq.Client, *pdq.Table, error) {
-	o := pdq.ClientOptions{Threads: f.server.Threads}
+	o := pdq.ClientOptions{Threads: f.server.Threads, Logger: slog.New(notes{})}
 	err := checkThreads(o.Threads)
 	if err == nil && f.key != "" {
 		o.Key, err = pdq.LoadKey(f.key)

@@ -10,7 +10,8 @@ type roots struct{ forward, backward []uint64 }
 func newRoots(q uint64, logN int) roots {
 	n := 1 << logN
 	r := roots{make([]uint64, n), make([]uint64, n)}
-	psi := newShoup(power(generator(q), (q-1)>>(logN+1), q), q)
+	g, _ := Generator(q)
+	psi := newShoup(power(g, (q-1)>>(logN+1), q), q)
 	r.forward[0], r.backward[0] = 1, Inverse(uint64(n), q)
 	for i, w := 1, psi.w; i < n; i, w = i+1, trim(psi.times(w, q), q) {
 		r.forward[reverse(i, logN)] = w
@@ -22,17 +23,18 @@ func newRoots(q uint64, logN int) roots {
 
 func reverse(i, width int) int { return int(bits.Reverse32(uint32(i)) >> (32 - width)) }
 
-// generator returns the least generator modulo q from 3 up, as Lattigo does.
-func generator(q uint64) uint64 {
-	factors := append(oddFactors(q-1), 2)
+// Generator returns the least generator modulo the prime q from 3 up, as Lattigo
+// does, and the prime factors of q-1.
+func Generator(q uint64) (g uint64, factors []uint64) {
+	factors = append(oddFactors(q-1), 2)
 search:
-	for g := uint64(3); ; g++ {
+	for g = 3; ; g++ {
 		for _, f := range factors {
 			if power(g, (q-1)/f, q) == 1 {
 				continue search
 			}
 		}
-		return g
+		return g, factors
 	}
 }
 
