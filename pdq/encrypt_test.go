@@ -178,7 +178,7 @@ func TestKeyFile(t *testing.T) {
 	if info, err := os.Stat(path); assert.NoError(t, err) && runtime.GOOS != "windows" {
 		assert.Equal(t, fs.FileMode(0o600), info.Mode().Perm())
 	}
-	assert.NotContains(t, fmt.Sprintf("%v %+v", key, *key), strings.Trim(fmt.Sprint(key.inner()[:4]), "[]"))
+	assert.NotContains(t, fmt.Sprintf("%v %+v", key, *key), strings.Trim(fmt.Sprintf("%d", key.inner()[:4]), "[]"))
 
 	line := key.inner().Line()
 	for text, kind := range map[string]error{

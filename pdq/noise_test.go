@@ -1,6 +1,7 @@
 package pdq
 
 import (
+	"errors"
 	"math"
 	"math/rand/v2"
 	"sync"
@@ -21,6 +22,7 @@ func checkNoise(t *testing.T, client *Client, sql string, every int) {
 	p := newParties(t, client, Query{SQL: sql, MaxRows: 64})
 	model, secret := p.plan.Program.Noise(), p.secret(t, p.plan.Big)
 	var mu sync.Mutex
+	var failed error
 	closest := math.Inf(1)
 	j := p.job()
 	j.observe = func(w circuit.Wire, ct he.Ciphertext) {
@@ -28,13 +30,13 @@ func checkNoise(t *testing.T, client *Client, sql string, every int) {
 			_, measured, err := secret.Decrypt(ct)
 			mu.Lock()
 			defer mu.Unlock()
-			assert.NoError(t, err)
-			closest = min(closest, math.Log2(model[w])-measured)
+			failed, closest = errors.Join(failed, err), min(closest, math.Log2(model[w])-measured)
 		}
 	}
 	l := p.plan.Comp
 	l.Bits = 56
 	packets := p.answer(t, j)
+	require.NoError(t, failed)
 	coeffs, err := l.Decrypt(p.secret(t, l.Final), packets[0])
 	require.NoError(t, err)
 

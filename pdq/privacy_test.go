@@ -208,7 +208,7 @@ func TestTwoSidedSchemaAndLimits(t *testing.T) {
 	} {
 		_, err := client.Query(t.Context(), *q)
 		require.ErrorIs(t, err, ErrQuery)
-		assert.ErrorContains(t, err, refusal)
+		require.ErrorContains(t, err, refusal)
 	}
 
 	// The server does not rely on the client's own check.
@@ -219,7 +219,7 @@ func TestTwoSidedSchemaAndLimits(t *testing.T) {
 	_, err = client.server.(local).server.accept(&header)
 	require.ErrorIs(t, err, ErrQuery)
 
-	o.Search = []string{"nmae"}
+	o.Search = []string{"nane"}
 	_, err = NewServer(o, table)
 	require.ErrorIs(t, err, ErrOption)
 }

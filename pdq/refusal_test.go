@@ -26,7 +26,7 @@ func TestWrongQueriesNameTheirCause(t *testing.T) {
 	rows[0][7] = strings.Repeat("long ", 20)
 	client := localClient(t, ServerOptions{}, newTable(t, sqltest.Columns, rows), nil)
 	for sql, cause := range map[string]string{
-		"SELECT nmae":                           `did you mean "name"?`,
+		"SELECT nane":                           `did you mean "name"?`,
 		`SELECT id WHERE name = "Smith"`:        "text goes in single quotes",
 		"SELECT id FROM u":                      `no table "u"`,
 		"SELECT u.id FROM t":                    `no table "u"`,

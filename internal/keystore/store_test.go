@@ -90,8 +90,9 @@ func TestClientsAtOnceUploadOnce(t *testing.T) {
 					time.Sleep(20 * time.Millisecond)
 					return entry(fmt.Sprint(uploads.Add(1))), nil
 				})
-				assert.NoError(t, err)
-				assert.Equal(t, entry("1"), e)
+				if assert.NoError(t, err) {
+					assert.Equal(t, entry("1"), e)
+				}
 			})
 		}
 		clients.Wait()

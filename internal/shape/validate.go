@@ -167,4 +167,4 @@ func (c *Condition) validateLike(t *schema.Schema) error {
 
 // ErrPrefixOnly refuses a pattern that an encrypted table cannot match.
 var ErrPrefixOnly = refuse("an encrypted table is prepared for LIKE with a prefix of text or of a date, as in 'New%%'\n" +
-	"hint: ESCAPE makes a _ or % stand for itself; to search another part, encrypt the table with that part as a column")
+	"hint: ESCAPE makes a _ or %% stand for itself; to search another part, encrypt the table with that part as a column")
