@@ -84,7 +84,8 @@ gopdq_result gopdq_ring_linear(gopdq_handle ring, int64_t level, const gopdq_ter
     if (constant != 0) out->c[0] = centred(constant, r->t);
     for (size_t k = 0; k < count; k++) {
       const auto [ct, factor, shift] = terms[k];
-      require(factor >= -long(r->t) && factor <= long(r->t) && shift > -r->n && shift < r->n,
+      const word most = level == 0 ? r->mod[0].q - 1 : r->t;
+      require(factor >= -long(r->t) && factor <= long(most) && shift > -r->n && shift < r->n,
               "a term's factor or shift is out of range");
       auto x = operand<Pair>(ct, r, level);
       for (long i = 0; i <= level; i++) add_term(*r, i, *out, *x, factor, shift);

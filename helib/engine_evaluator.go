@@ -3,6 +3,7 @@
 package helib
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/gopdq/gopdq/bridge"
@@ -57,9 +58,15 @@ func (e *evaluator) key(want he.KeySpec) (*bridge.Handle, error) {
 func (e *evaluator) Linear(level int, terms []he.Term, constant uint64) (he.Ciphertext, error) {
 	cts := make([]*bridge.Handle, len(terms))
 	for i, t := range terms {
-		cts[i] = asPair(t.Ct).h
+		if cts[i] = asPair(t.Ct).h; t.Factor > int64(e.p.T) {
+			return nil, fmt.Errorf("the factor %d is out of range", t.Factor)
+		}
 	}
 	return atLevel(level)(e.h.RingLinear(level, cts, terms, constant))
+}
+
+func (e *evaluator) Halve(ct he.Ciphertext, times uint) (he.Ciphertext, error) {
+	return atLevel(0)(e.h.RingLinear(0, pairs([]he.Ciphertext{ct}), []he.Term{{Factor: he.Half(times, e.p.Q[0])}}, 0))
 }
 
 func (e *evaluator) DotPlain(level int, xs []he.Ciphertext, ys []he.Plaintext) (he.Ciphertext, error) {

@@ -41,6 +41,15 @@ func (e *bgvEvaluator) Linear(level int, terms []he.Term, constant uint64) (he.C
 	return e.wrap(e.public().Linear(level+1, unwrapped, phase)), nil
 }
 
+func (e *bgvEvaluator) Halve(ct he.Ciphertext, times uint) (he.Ciphertext, error) {
+	c, err := e.polys(ct, 0)
+	if err != nil {
+		return nil, err
+	}
+	half := []rns.Term{{Ct: c, Factor: he.Half(times, e.params.Q[0])}}
+	return e.wrap(e.public().Linear(1, half, func(uint64) uint64 { return 0 })), nil
+}
+
 // dotOperands checks the sizes of a dot product, and unwraps its left side.
 func (e *bgvEvaluator) dotOperands(level int, xs []he.Ciphertext, ys int) ([]rns.Ciphertext, error) {
 	if err := e.checkLevel(level); err != nil {

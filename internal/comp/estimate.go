@@ -36,7 +36,7 @@ func (l *Layout) Noise(x float64) (n Noise) {
 	if l.Totals {
 		x *= small.Scalar() * math.Sqrt(float64(len(l.Sums)))
 	} else {
-		x = math.Hypot(x, small.KeySwitch(l.Level, 1)*math.Sqrt(float64(l.parts())))
+		x = math.Hypot(x, small.KeySwitch(l.Level, 1)*math.Sqrt(float64(l.parts()*min(1, l.steps()-1))))
 		x *= small.Plain() * math.Sqrt(float64(l.steps()))
 	}
 	if !l.Sealed && !l.Paired {
@@ -44,6 +44,9 @@ func (l *Layout) Noise(x float64) (n Noise) {
 	}
 	for level := l.Level; level > l.packLevel(); level-- {
 		x = small.Rescale(x, level)
+	}
+	if l.halves() {
+		x = math.Ldexp(x, -l.maxMerges())
 	}
 	for range l.maxMerges() {
 		x = math.Hypot(2*x, small.KeySwitch(l.packLevel(), 1))
@@ -130,12 +133,15 @@ func (l *Layout) passSeconds(words, groups int) float64 {
 	if l.Totals {
 		return mask
 	}
+	if l.Paired { // measured with its diagonals prepared, which it streams
+		return rotate + float64(groups)*steps*m.Stream(l.Level)/3
+	}
 	return rotate + mask + float64(groups)*steps*(m.Encode(l.Level)+w*m.Multiply(l.Level))
 }
 
 func (l *Layout) outputSeconds() float64 {
 	m := cost.Model{Params: l.Small}
-	return m.Rescale(l.Level) + m.KeySwitch(l.packLevel(), 1) + 3*m.Stream(l.packLevel())
+	return m.Rescale(l.Level)*float64(l.Level-l.packLevel()) + m.KeySwitch(l.packLevel(), 1) + 3*m.Stream(l.packLevel())
 }
 
 // Cost estimates the seconds and the memory of Mask and Comp.

@@ -57,6 +57,10 @@ func (l *Layout) Entry() int { return l.Level + flag(l.Sealed) + flag(l.Switches
 // packLevel is 0 unless flooding needs the room.
 func (l *Layout) packLevel() int { return l.Level * flag(l.Flooded) }
 
+// halves reports whether outputs are halved first, to undo the doubling of the
+// merges. That keeps their noise, and matters where no rescale has reduced it.
+func (l *Layout) halves() bool { return l.Level == 0 }
+
 func flag(b bool) int {
 	if b {
 		return 1

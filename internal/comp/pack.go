@@ -57,6 +57,14 @@ func (p *packer) finish(ctx context.Context) ([]Packet, error) {
 // emit turns the first count outputs into a packet.
 func (p *packer) emit(ctx context.Context, count int) error {
 	cts := p.waiting[:count]
+	for i := 0; i < count && p.halves(); i++ {
+		halved, err := p.Keys.Comp.Halve(cts[i], uint(merges(count)))
+		if err != nil {
+			return err
+		}
+		cts[i].Free()
+		cts[i] = halved
+	}
 	for round := range merges(count) {
 		span := 2 << round
 		err := par.For(ctx, p.Threads, ceilDiv(count, span), func(i int) error {

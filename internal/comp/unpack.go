@@ -69,7 +69,8 @@ func (l *Layout) Unpack(secret he.Secret, packets []Packet, scale uint64) ([][]u
 			}
 			coeffs[i] = (x%t + t) % t
 		}
-		gain := f.Mul(classSize%f.P(), f.Inv(f.Mul(scale, f.Pow(2, uint64(merges(len(coeffs)/l.Baby))))))
+		doublings := uint64(merges(len(coeffs)/l.Baby) * flag(!l.halves()))
+		gain := f.Mul(classSize%f.P(), f.Inv(f.Mul(scale, f.Pow(2, doublings))))
 		for from := 0; from < len(coeffs); from += l.Baby {
 			for _, root := range roots {
 				var x uint64

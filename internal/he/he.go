@@ -116,6 +116,10 @@ type Evaluator interface {
 	DotPlain(level int, xs []Ciphertext, ys []Plaintext) (Ciphertext, error)
 	// Dot returns Σ xs[i]·ys[i], relinearised once.
 	Dot(level int, xs, ys []Ciphertext) (Ciphertext, error)
+	// Halve multiplies a ciphertext of level 0 by 2^-times modulo Q[0]. The result
+	// decrypts only where a sum of automorphisms has doubled it as often, and has
+	// the noise there that ct has now.
+	Halve(ct Ciphertext, times uint) (Ciphertext, error)
 	// Rescale drops the top prime q of ct. It divides the noise by q, and
 	// multiplies the message by the inverse of q modulo T.
 	Rescale(ct Ciphertext) (Ciphertext, error)

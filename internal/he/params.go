@@ -115,3 +115,12 @@ func isPrime(q uint64) bool {
 	}
 	return prime
 }
+
+// Half returns 2^-times modulo an odd q, which is not above 2^63.
+func Half(times uint, q uint64) int64 {
+	x := uint64(1)
+	for range times {
+		x = (x + q*(x&1)) / 2
+	}
+	return int64(x)
+}

@@ -97,7 +97,7 @@ func (c chain) bottom(compLogN int, shrink keys.Shrink, x float64, layouts ...*c
 		if !slices.ContainsFunc(layouts, func(l *comp.Layout) bool {
 			l.Big, l.Small, l.Final, l.Level = rings.Big, rings.Small(), rings.Final(shrink), level
 			l.Bits = comp.AnswerBits(l.Final)
-			return l.Load(1.5*l.Noise(x).Final) > margin
+			return l.Load(1.15*l.Noise(x).Final) > margin
 		}) {
 			return c, level, true
 		}

@@ -17,7 +17,9 @@ import (
 const (
 	// logicDepth is the depth left for AND and OR above the deepest comparison.
 	logicDepth = 5
-	limbBits   = 8
+	// spareBits leaves a stored table room for a later, more cautious noise model.
+	spareBits = 2
+	limbBits  = 8
 )
 
 // Seal designs the ring of a table about to be encrypted. It must serve every
@@ -29,7 +31,9 @@ func Seal(t *schema.Schema, shrink keys.Shrink) (*schema.Sealed, error) {
 	many := slices.Repeat([]int{1 << shrink.FinalLogN()}, 1024)
 	c, level, ok := c.bottom(compLogN, shrink, 32*m.Rounding(),
 		&comp.Layout{Rows: t.Rows, Sealed: true, Baby: 1, Sums: many},
+		&comp.Layout{Rows: t.Rows, Sealed: true, Baby: 2, Sums: many},
 		&comp.Layout{Rows: t.Rows, Sealed: true, Baby: 1, Sums: many, Totals: true})
+	c.q[0] = c.size(c.q[0] + spareBits)
 	keyBits, bottom := 0, len(c.q)
 	for _, column := range t.Columns {
 		keyBits = max(keyBits, column.KeyBits)

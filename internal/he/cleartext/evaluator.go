@@ -121,6 +121,10 @@ func (e evaluator) Dot(level int, xs, ys []he.Ciphertext) (he.Ciphertext, error)
 	})
 }
 
+func (e evaluator) Halve(ct he.Ciphertext, times uint) (he.Ciphertext, error) {
+	return e.Linear(0, []he.Term{{Ct: ct, Factor: he.Half(times, e.params.T)}}, 0)
+}
+
 func (e evaluator) Rescale(ct he.Ciphertext) (he.Ciphertext, error) {
 	c, err := e.ciphertext(ct, 1)
 	if err != nil {

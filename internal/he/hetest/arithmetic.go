@@ -34,6 +34,13 @@ func testLinear(p *party) {
 	scaled, err := eval.Linear(1, []he.Term{{Ct: ct, Factor: -16, Shift: 5}}, 0)
 	p.NoError(err)
 	p.noiseNear(p.holds(ct, m, 1)+4, p.holds(scaled, mul(p.monomial(-16, 5), m, p.T), 1))
+
+	m, ct = p.cipher(0)
+	halved, err := eval.Halve(ct, 6)
+	p.NoError(err)
+	doubled, err := eval.Linear(0, []he.Term{{Ct: halved, Factor: 64}}, 0)
+	p.NoError(err)
+	p.noiseNear(p.holds(ct, m, 0), p.holds(doubled, m, 0))
 }
 
 func testDotPlain(p *party) {
