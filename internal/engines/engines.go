@@ -18,7 +18,7 @@ func Find(name string) (he.Engine, error) {
 	}
 	if name == "helib" {
 		return nil, fault.New(fault.ErrUsage, "this pdq was built without the HElib engine\n"+
-			"hint: install HElib, then build with: go build -tags helib ./cmd/pdq (see docs/helib.md)")
+			"hint: install HElib, then run: go install -tags helib ./cmd/pdq (see docs/helib.md)")
 	}
 	return nil, fault.New(fault.ErrUsage, "there is no engine %q\nhint: use lattigo or helib", name)
 }
