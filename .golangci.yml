@@ -18,3 +18,5 @@ linters:
     presets: [std-error-handling]
 formatters:
   enable: [gofmt, goimports]
+issues:
+  max-same-issues: 0

@@ -110,12 +110,12 @@ func TestEncryptedTableRefusals(t *testing.T) {
 	} {
 		_, err := localClient(t, ServerOptions{rig: tiny}, sealed, key).Query(t.Context(), Query{SQL: sql})
 		require.ErrorIs(t, err, ErrQuery)
-		assert.ErrorContains(t, err, cause)
+		require.ErrorContains(t, err, cause)
 	}
 	for wrong, cause := range map[*Key]string{nil: "give its owner's key", NewKey(): "this key does not open"} {
 		_, err := localClient(t, ServerOptions{rig: tiny}, sealed, wrong).Query(t.Context(), Query{SQL: "SELECT *"})
 		require.ErrorIs(t, err, ErrKey)
-		assert.ErrorContains(t, err, cause)
+		require.ErrorContains(t, err, cause)
 	}
 	_, err := localClient(t, ServerOptions{}, sealed, key).Query(t.Context(), Query{SQL: "SELECT *"})
 	require.Error(t, err, "outside tests a tiny ring is refused")

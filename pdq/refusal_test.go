@@ -56,7 +56,7 @@ func TestWrongQueriesNameTheirCause(t *testing.T) {
 	} {
 		_, err := client.Query(t.Context(), Query{SQL: sql})
 		require.ErrorIs(t, err, ErrQuery, sql)
-		assert.ErrorContains(t, err, cause, sql)
+		require.ErrorContains(t, err, cause, sql)
 	}
 }
 
