@@ -5,7 +5,7 @@ package bridge
 // #include "gopdq.h"
 import "C"
 
-import "github.com/gopdq/gopdq/internal/field"
+import "github.com/gopdq/gopdq/internal/protocol/field"
 
 // Roots calls gopdq_roots.
 func Roots(f field.Field, monic []uint64) ([]uint64, error) {

@@ -9,8 +9,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/gopdq/gopdq/internal/comptest"
 	"github.com/gopdq/gopdq/internal/he"
+	"github.com/gopdq/gopdq/internal/testkit/comptest"
 )
 
 // vector is a ciphertext or plaintext of the clear library.

@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 
-	"github.com/gopdq/gopdq/internal/field"
+	"github.com/gopdq/gopdq/internal/protocol/field"
 )
 
 // CompBare compresses a sparse vector d that has no index vector, to 2s power

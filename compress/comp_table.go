@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/gopdq/gopdq/internal/field"
+	"github.com/gopdq/gopdq/internal/protocol/field"
 )
 
 // NewTable returns a Compressor for a plan of the form Table. It copies db, which

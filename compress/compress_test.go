@@ -11,8 +11,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/gopdq/gopdq/compress"
-	"github.com/gopdq/gopdq/internal/comptest"
-	"github.com/gopdq/gopdq/internal/par"
+	"github.com/gopdq/gopdq/internal/base/par"
+	"github.com/gopdq/gopdq/internal/testkit/comptest"
 )
 
 func newCase(t *testing.T, logN int, p uint64, n, s int, opts compress.Options) *comptest.Case[*vector] {

@@ -1,6 +1,6 @@
 package compress
 
-import "github.com/gopdq/gopdq/internal/field"
+import "github.com/gopdq/gopdq/internal/protocol/field"
 
 // Entry is a component of a sparse vector.
 type Entry struct {

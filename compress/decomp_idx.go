@@ -1,6 +1,6 @@
 package compress
 
-import "github.com/gopdq/gopdq/internal/field"
+import "github.com/gopdq/gopdq/internal/protocol/field"
 
 // DecompIdx returns the positions that the index vector marks, in ascending
 // order, given the decrypted slots of each ciphertext of an answer. It takes any

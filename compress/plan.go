@@ -7,7 +7,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/gopdq/gopdq/internal/field"
+	"github.com/gopdq/gopdq/internal/protocol/field"
 )
 
 // Form tells what the server holds, and so which method of a Compressor it calls.

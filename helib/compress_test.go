@@ -9,8 +9,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/gopdq/gopdq/compress"
-	"github.com/gopdq/gopdq/internal/comptest"
 	"github.com/gopdq/gopdq/internal/he"
+	"github.com/gopdq/gopdq/internal/testkit/comptest"
 )
 
 // The suite's reference power sums need 2^13 slots, and so run on the paper's parameters.

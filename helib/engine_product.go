@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/gopdq/gopdq/bridge"
+	"github.com/gopdq/gopdq/internal/base/par"
 	"github.com/gopdq/gopdq/internal/he"
-	"github.com/gopdq/gopdq/internal/par"
 )
 
 // shareWidth is the number of residues in a job of MaskedProduct.

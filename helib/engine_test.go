@@ -10,9 +10,9 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/gopdq/gopdq/bridge"
-	"github.com/gopdq/gopdq/internal/field"
 	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/he/hetest"
+	"github.com/gopdq/gopdq/internal/protocol/field"
 )
 
 func registered(tb testing.TB) he.Engine {

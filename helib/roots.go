@@ -6,7 +6,7 @@ import (
 	"fmt"
 
 	"github.com/gopdq/gopdq/bridge"
-	"github.com/gopdq/gopdq/internal/field"
+	"github.com/gopdq/gopdq/internal/protocol/field"
 )
 
 // ntlFromDegree is where NTL overtakes field.Roots in BenchmarkRoots.

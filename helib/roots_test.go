@@ -10,7 +10,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/gopdq/gopdq/internal/field"
+	"github.com/gopdq/gopdq/internal/protocol/field"
 )
 
 // splitPoly returns a monic polynomial with that many distinct random roots.

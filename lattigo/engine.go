@@ -7,8 +7,8 @@ import (
 	"sync"
 
 	"github.com/gopdq/gopdq/internal/he"
-	"github.com/gopdq/gopdq/internal/kernel"
-	"github.com/gopdq/gopdq/internal/rns"
+	"github.com/gopdq/gopdq/internal/he/kernel"
+	"github.com/gopdq/gopdq/internal/he/rns"
 )
 
 func init() { he.Register(engine{kernel.Best()}) }

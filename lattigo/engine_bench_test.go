@@ -7,7 +7,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/gopdq/gopdq/internal/he"
-	"github.com/gopdq/gopdq/internal/kernel"
+	"github.com/gopdq/gopdq/internal/he/kernel"
 )
 
 // workbench makes operands of one ring. PDQ_KERNEL chooses the kernel.

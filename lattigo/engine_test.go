@@ -8,7 +8,7 @@ import (
 
 	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/he/hetest"
-	"github.com/gopdq/gopdq/internal/kernel"
+	"github.com/gopdq/gopdq/internal/he/kernel"
 )
 
 func TestEngineConforms(t *testing.T) {

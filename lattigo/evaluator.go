@@ -5,8 +5,8 @@ import (
 	"fmt"
 
 	"github.com/gopdq/gopdq/internal/he"
-	"github.com/gopdq/gopdq/internal/kernel"
-	"github.com/gopdq/gopdq/internal/rns"
+	"github.com/gopdq/gopdq/internal/he/kernel"
+	"github.com/gopdq/gopdq/internal/he/rns"
 )
 
 type bgvEvaluator struct {

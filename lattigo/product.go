@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/gopdq/gopdq/internal/he"
-	"github.com/gopdq/gopdq/internal/rns"
+	"github.com/gopdq/gopdq/internal/he/rns"
 )
 
 var errProductShape = errors.New("the steps, masks, diagonals and sums of a masked product differ in number")

@@ -10,7 +10,7 @@ import (
 	"github.com/tuneinsight/lattigo/v6/core/rlwe"
 	"github.com/tuneinsight/lattigo/v6/ring"
 
-	"github.com/gopdq/gopdq/internal/kernel"
+	"github.com/gopdq/gopdq/internal/he/kernel"
 )
 
 // primeRing is Lattigo's arithmetic modulo one prime, for secret values.

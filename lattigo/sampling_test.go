@@ -6,7 +6,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/gopdq/gopdq/internal/he"
-	"github.com/gopdq/gopdq/internal/kernel"
+	"github.com/gopdq/gopdq/internal/he/kernel"
 )
 
 func TestNeighboursInASecretAreIndependent(t *testing.T) {

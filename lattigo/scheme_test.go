@@ -10,9 +10,9 @@ import (
 	"github.com/tuneinsight/lattigo/v6/schemes/bgv"
 
 	"github.com/gopdq/gopdq/compress"
-	"github.com/gopdq/gopdq/internal/comptest"
+	"github.com/gopdq/gopdq/internal/base/par"
 	"github.com/gopdq/gopdq/internal/he"
-	"github.com/gopdq/gopdq/internal/par"
+	"github.com/gopdq/gopdq/internal/testkit/comptest"
 	"github.com/gopdq/gopdq/lattigo"
 )
 

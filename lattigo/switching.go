@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/gopdq/gopdq/internal/he"
-	"github.com/gopdq/gopdq/internal/kernel"
-	"github.com/gopdq/gopdq/internal/rns"
+	"github.com/gopdq/gopdq/internal/he/kernel"
+	"github.com/gopdq/gopdq/internal/he/rns"
 )
 
 // keyName tells what a key does, whatever its level.

@@ -3,9 +3,9 @@ package pdq
 import (
 	"time"
 
-	"github.com/gopdq/gopdq/internal/admit"
-	"github.com/gopdq/gopdq/internal/fault"
-	"github.com/gopdq/gopdq/internal/plan"
+	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/protocol/plan"
+	"github.com/gopdq/gopdq/internal/server/admit"
 )
 
 // tableOf returns the table for which a query was made, if its shape is allowed there.

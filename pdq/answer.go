@@ -6,15 +6,15 @@ import (
 	"fmt"
 	"math/rand/v2"
 
-	"github.com/gopdq/gopdq/internal/cache"
-	"github.com/gopdq/gopdq/internal/cells"
-	"github.com/gopdq/gopdq/internal/circuit"
-	"github.com/gopdq/gopdq/internal/comp"
+	"github.com/gopdq/gopdq/internal/data/cells"
+	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/he"
-	"github.com/gopdq/gopdq/internal/keys"
-	"github.com/gopdq/gopdq/internal/match"
-	"github.com/gopdq/gopdq/internal/plan"
-	"github.com/gopdq/gopdq/internal/schema"
+	"github.com/gopdq/gopdq/internal/protocol/circuit"
+	"github.com/gopdq/gopdq/internal/protocol/keys"
+	"github.com/gopdq/gopdq/internal/protocol/match"
+	"github.com/gopdq/gopdq/internal/protocol/plan"
+	"github.com/gopdq/gopdq/internal/server/cache"
+	"github.com/gopdq/gopdq/internal/server/comp"
 )
 
 // job is the server's work on one query. It holds no secret key.

@@ -7,10 +7,10 @@ import (
 	"sync"
 	"time"
 
-	"github.com/gopdq/gopdq/internal/fault"
-	"github.com/gopdq/gopdq/internal/keys"
-	"github.com/gopdq/gopdq/internal/keystore"
-	"github.com/gopdq/gopdq/internal/wire"
+	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/client/keystore"
+	"github.com/gopdq/gopdq/internal/protocol/keys"
+	"github.com/gopdq/gopdq/internal/protocol/wire"
 )
 
 // call is one Query, through all its attempts.

@@ -9,16 +9,16 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/gopdq/gopdq/internal/admit"
-	"github.com/gopdq/gopdq/internal/api"
-	"github.com/gopdq/gopdq/internal/bind"
-	"github.com/gopdq/gopdq/internal/engines"
-	"github.com/gopdq/gopdq/internal/fault"
-	"github.com/gopdq/gopdq/internal/keystore"
-	"github.com/gopdq/gopdq/internal/plan"
-	"github.com/gopdq/gopdq/internal/schema"
-	"github.com/gopdq/gopdq/internal/shape"
-	"github.com/gopdq/gopdq/internal/vault"
+	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/client/keystore"
+	"github.com/gopdq/gopdq/internal/data/schema"
+	"github.com/gopdq/gopdq/internal/data/vault"
+	"github.com/gopdq/gopdq/internal/he/engines"
+	"github.com/gopdq/gopdq/internal/protocol/api"
+	"github.com/gopdq/gopdq/internal/protocol/plan"
+	"github.com/gopdq/gopdq/internal/protocol/shape"
+	"github.com/gopdq/gopdq/internal/query/bind"
+	"github.com/gopdq/gopdq/internal/server/admit"
 )
 
 // ClientOptions configure a [Client]. The zero value is ready for use.

@@ -5,10 +5,10 @@ import (
 	"io"
 	"iter"
 
-	"github.com/gopdq/gopdq/internal/atomicfile"
-	"github.com/gopdq/gopdq/internal/engines"
-	"github.com/gopdq/gopdq/internal/value"
-	"github.com/gopdq/gopdq/internal/vault"
+	"github.com/gopdq/gopdq/internal/base/atomicfile"
+	"github.com/gopdq/gopdq/internal/data/value"
+	"github.com/gopdq/gopdq/internal/data/vault"
+	"github.com/gopdq/gopdq/internal/he/engines"
 )
 
 // EncryptOptions configure [Encrypt]. The zero value is ready for use.

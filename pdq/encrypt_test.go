@@ -18,8 +18,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/gopdq/gopdq/internal/sqltest"
-	"github.com/gopdq/gopdq/internal/value"
+	"github.com/gopdq/gopdq/internal/data/value"
+	"github.com/gopdq/gopdq/internal/testkit/sqltest"
 )
 
 func decrypted(t *testing.T, table *Table, key *Key) (all [][]any) {

@@ -9,10 +9,10 @@ import (
 
 	"github.com/dustin/go-humanize"
 
+	"github.com/gopdq/gopdq/internal/base/render"
 	"github.com/gopdq/gopdq/internal/he"
-	"github.com/gopdq/gopdq/internal/plan"
-	"github.com/gopdq/gopdq/internal/render"
-	"github.com/gopdq/gopdq/internal/shape"
+	"github.com/gopdq/gopdq/internal/protocol/plan"
+	"github.com/gopdq/gopdq/internal/protocol/shape"
 )
 
 // Explain says, for people to read, what the server would learn from a query,

@@ -6,8 +6,8 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/gopdq/gopdq/internal/admit"
-	"github.com/gopdq/gopdq/internal/api"
+	"github.com/gopdq/gopdq/internal/protocol/api"
+	"github.com/gopdq/gopdq/internal/server/admit"
 )
 
 // ServeHTTP serves the routes of docs/wire.md, with /healthz and /metrics. It

@@ -5,9 +5,9 @@ import (
 	"io"
 	"os"
 
-	"github.com/gopdq/gopdq/internal/atomicfile"
-	"github.com/gopdq/gopdq/internal/fault"
-	"github.com/gopdq/gopdq/internal/vault"
+	"github.com/gopdq/gopdq/internal/base/atomicfile"
+	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/data/vault"
 )
 
 // Key is the owner's key of encrypted tables. One key serves any number of them,

@@ -3,11 +3,11 @@ package pdq
 import (
 	"bytes"
 
-	"github.com/gopdq/gopdq/internal/comp"
-	"github.com/gopdq/gopdq/internal/fault"
-	"github.com/gopdq/gopdq/internal/plan"
-	"github.com/gopdq/gopdq/internal/shape"
-	"github.com/gopdq/gopdq/internal/wire"
+	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/protocol/plan"
+	"github.com/gopdq/gopdq/internal/protocol/shape"
+	"github.com/gopdq/gopdq/internal/protocol/wire"
+	"github.com/gopdq/gopdq/internal/server/comp"
 )
 
 // queryHeader is the clear part of a query. Its ciphertexts follow.

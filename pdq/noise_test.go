@@ -10,10 +10,10 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/gopdq/gopdq/internal/circuit"
 	"github.com/gopdq/gopdq/internal/he"
-	"github.com/gopdq/gopdq/internal/noise"
-	"github.com/gopdq/gopdq/internal/sqltest"
+	"github.com/gopdq/gopdq/internal/he/noise"
+	"github.com/gopdq/gopdq/internal/protocol/circuit"
+	"github.com/gopdq/gopdq/internal/testkit/sqltest"
 )
 
 // checkNoise compares the model with the noise of every sampled ciphertext of

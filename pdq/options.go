@@ -3,8 +3,8 @@ package pdq
 import (
 	"runtime"
 
-	"github.com/gopdq/gopdq/internal/fault"
-	"github.com/gopdq/gopdq/internal/keys"
+	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/protocol/keys"
 )
 
 // rig is what this package's tests set to run in tiny rings. Being a field of

@@ -11,8 +11,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/gopdq/gopdq/internal/he"
-	"github.com/gopdq/gopdq/internal/keys"
-	"github.com/gopdq/gopdq/internal/sqltest"
+	"github.com/gopdq/gopdq/internal/protocol/keys"
+	"github.com/gopdq/gopdq/internal/testkit/sqltest"
 )
 
 func TestConstantsChangeNoClearByte(t *testing.T) {

@@ -7,7 +7,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/gopdq/gopdq/internal/sqltest"
+	"github.com/gopdq/gopdq/internal/testkit/sqltest"
 )
 
 var firstSeed = flag.Uint64("first-seed", 0, "where the property tests' seeds start")

@@ -4,11 +4,11 @@ import (
 	"bytes"
 	"strings"
 
-	"github.com/gopdq/gopdq/internal/bind"
 	"github.com/gopdq/gopdq/internal/he"
-	"github.com/gopdq/gopdq/internal/keys"
-	"github.com/gopdq/gopdq/internal/plan"
-	"github.com/gopdq/gopdq/internal/wire"
+	"github.com/gopdq/gopdq/internal/protocol/keys"
+	"github.com/gopdq/gopdq/internal/protocol/plan"
+	"github.com/gopdq/gopdq/internal/protocol/wire"
+	"github.com/gopdq/gopdq/internal/query/bind"
 )
 
 // state is what the client keeps between Query and Recover.

@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"errors"
 
-	"github.com/gopdq/gopdq/internal/cells"
-	"github.com/gopdq/gopdq/internal/comp"
-	"github.com/gopdq/gopdq/internal/fault"
-	"github.com/gopdq/gopdq/internal/field"
-	"github.com/gopdq/gopdq/internal/shape"
-	"github.com/gopdq/gopdq/internal/value"
+	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/data/cells"
+	"github.com/gopdq/gopdq/internal/data/value"
+	"github.com/gopdq/gopdq/internal/protocol/field"
+	"github.com/gopdq/gopdq/internal/protocol/shape"
+	"github.com/gopdq/gopdq/internal/server/comp"
 )
 
 var errCount = errors.New("it counts more rows than there are")

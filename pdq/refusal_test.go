@@ -9,8 +9,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/gopdq/gopdq/internal/shape"
-	"github.com/gopdq/gopdq/internal/sqltest"
+	"github.com/gopdq/gopdq/internal/protocol/shape"
+	"github.com/gopdq/gopdq/internal/testkit/sqltest"
 )
 
 func repeated(format, separator string, n int) string {

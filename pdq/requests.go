@@ -10,13 +10,13 @@ import (
 	"slices"
 	"time"
 
-	"github.com/gopdq/gopdq/internal/admit"
-	"github.com/gopdq/gopdq/internal/cache"
-	"github.com/gopdq/gopdq/internal/fault"
+	"github.com/gopdq/gopdq/internal/base/fault"
 	"github.com/gopdq/gopdq/internal/he"
-	"github.com/gopdq/gopdq/internal/keys"
-	"github.com/gopdq/gopdq/internal/plan"
-	"github.com/gopdq/gopdq/internal/wire"
+	"github.com/gopdq/gopdq/internal/protocol/keys"
+	"github.com/gopdq/gopdq/internal/protocol/plan"
+	"github.com/gopdq/gopdq/internal/protocol/wire"
+	"github.com/gopdq/gopdq/internal/server/admit"
+	"github.com/gopdq/gopdq/internal/server/cache"
 )
 
 func newPool(o *ServerOptions, plaintexts *cache.Cache) *admit.Pool[*keys.Set] {

@@ -5,12 +5,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gopdq/gopdq/internal/engines"
+	"github.com/gopdq/gopdq/internal/data/schema"
+	"github.com/gopdq/gopdq/internal/data/table"
+	"github.com/gopdq/gopdq/internal/data/vault"
 	"github.com/gopdq/gopdq/internal/he"
-	"github.com/gopdq/gopdq/internal/match"
-	"github.com/gopdq/gopdq/internal/schema"
-	"github.com/gopdq/gopdq/internal/table"
-	"github.com/gopdq/gopdq/internal/vault"
+	"github.com/gopdq/gopdq/internal/he/engines"
+	"github.com/gopdq/gopdq/internal/protocol/match"
 )
 
 // served is a table as a server offers it.

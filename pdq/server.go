@@ -11,13 +11,13 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/gopdq/gopdq/internal/admit"
-	"github.com/gopdq/gopdq/internal/api"
-	"github.com/gopdq/gopdq/internal/cache"
-	"github.com/gopdq/gopdq/internal/engines"
-	"github.com/gopdq/gopdq/internal/fault"
-	"github.com/gopdq/gopdq/internal/keys"
-	"github.com/gopdq/gopdq/internal/shape"
+	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/he/engines"
+	"github.com/gopdq/gopdq/internal/protocol/api"
+	"github.com/gopdq/gopdq/internal/protocol/keys"
+	"github.com/gopdq/gopdq/internal/protocol/shape"
+	"github.com/gopdq/gopdq/internal/server/admit"
+	"github.com/gopdq/gopdq/internal/server/cache"
 )
 
 // ServerOptions configure a [Server]. The zero value is ready for use.

@@ -14,12 +14,12 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/gopdq/gopdq/internal/api"
-	"github.com/gopdq/gopdq/internal/frametest"
 	"github.com/gopdq/gopdq/internal/he"
-	"github.com/gopdq/gopdq/internal/keys"
-	"github.com/gopdq/gopdq/internal/sqltest"
-	"github.com/gopdq/gopdq/internal/wire"
+	"github.com/gopdq/gopdq/internal/protocol/api"
+	"github.com/gopdq/gopdq/internal/protocol/keys"
+	"github.com/gopdq/gopdq/internal/protocol/wire"
+	"github.com/gopdq/gopdq/internal/testkit/frametest"
+	"github.com/gopdq/gopdq/internal/testkit/sqltest"
 )
 
 // The fuzzers write a header, and get a frame with the right checksums and the

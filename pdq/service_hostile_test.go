@@ -15,9 +15,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/gopdq/gopdq/internal/frametest"
-	"github.com/gopdq/gopdq/internal/keys"
-	"github.com/gopdq/gopdq/internal/wire"
+	"github.com/gopdq/gopdq/internal/protocol/keys"
+	"github.com/gopdq/gopdq/internal/protocol/wire"
+	"github.com/gopdq/gopdq/internal/testkit/frametest"
 )
 
 // serviceRecording is one query's messages, with the state that reads its answer.

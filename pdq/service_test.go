@@ -16,7 +16,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/gopdq/gopdq/internal/frametest"
+	"github.com/gopdq/gopdq/internal/testkit/frametest"
 )
 
 func TestServiceUploadsKeysOnceInEveryMode(t *testing.T) {

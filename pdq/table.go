@@ -9,11 +9,11 @@ import (
 	"os"
 	"slices"
 
-	"github.com/gopdq/gopdq/internal/fault"
-	"github.com/gopdq/gopdq/internal/load"
-	"github.com/gopdq/gopdq/internal/table"
-	"github.com/gopdq/gopdq/internal/vault"
-	"github.com/gopdq/gopdq/internal/wire"
+	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/data/load"
+	"github.com/gopdq/gopdq/internal/data/table"
+	"github.com/gopdq/gopdq/internal/data/vault"
+	"github.com/gopdq/gopdq/internal/protocol/wire"
 )
 
 // Table is a table to serve, in the clear or encrypted. It never changes.

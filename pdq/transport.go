@@ -6,7 +6,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/gopdq/gopdq/internal/api"
+	"github.com/gopdq/gopdq/internal/protocol/api"
 )
 
 // transport carries a client's bytes to a server.

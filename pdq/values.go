@@ -6,9 +6,9 @@ import (
 	"math/big"
 	"time"
 
-	"github.com/gopdq/gopdq/internal/fault"
-	"github.com/gopdq/gopdq/internal/table"
-	"github.com/gopdq/gopdq/internal/value"
+	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/data/table"
+	"github.com/gopdq/gopdq/internal/data/value"
 )
 
 // Decimal is an exact number, spelled in digits with no exponent.

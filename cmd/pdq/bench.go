@@ -13,8 +13,8 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
+	"github.com/gopdq/gopdq/internal/base/render"
 	"github.com/gopdq/gopdq/internal/bench"
-	"github.com/gopdq/gopdq/internal/render"
 )
 
 func newBench() *cobra.Command {

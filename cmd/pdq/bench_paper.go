@@ -11,8 +11,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/gopdq/gopdq/internal/base/render"
 	"github.com/gopdq/gopdq/internal/bench"
-	"github.com/gopdq/gopdq/internal/render"
 )
 
 func newBenchPaper() *cobra.Command {

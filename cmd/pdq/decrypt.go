@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gopdq/gopdq/internal/atomicfile"
-	"github.com/gopdq/gopdq/internal/render"
+	"github.com/gopdq/gopdq/internal/base/atomicfile"
+	"github.com/gopdq/gopdq/internal/base/render"
 	"github.com/gopdq/gopdq/pdq"
 )
 

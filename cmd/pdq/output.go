@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/gopdq/gopdq/internal/render"
+	"github.com/gopdq/gopdq/internal/base/render"
 )
 
 func isTerminal(w io.Writer) bool {

@@ -9,7 +9,7 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
-	"github.com/gopdq/gopdq/internal/render"
+	"github.com/gopdq/gopdq/internal/base/render"
 	"github.com/gopdq/gopdq/pdq"
 )
 

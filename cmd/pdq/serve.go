@@ -11,7 +11,7 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
-	"github.com/gopdq/gopdq/internal/admit"
+	"github.com/gopdq/gopdq/internal/server/admit"
 	"github.com/gopdq/gopdq/pdq"
 )
 

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/gopdq/gopdq/internal/watch"
+	"github.com/gopdq/gopdq/internal/server/watch"
 	"github.com/gopdq/gopdq/pdq"
 )
 

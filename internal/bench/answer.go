@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/gopdq/gopdq/internal/engines"
+	"github.com/gopdq/gopdq/internal/he/engines"
 	"github.com/gopdq/gopdq/pdq"
 )
 

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/gopdq/gopdq/internal/fault"
-	"github.com/gopdq/gopdq/internal/shape"
+	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/protocol/shape"
 )
 
 // Workload is a vector or a table, of which Sparsity entries or rows are wanted.

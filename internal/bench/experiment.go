@@ -5,15 +5,15 @@ import (
 	"context"
 	"math/rand/v2"
 
-	"github.com/gopdq/gopdq/internal/cache"
-	"github.com/gopdq/gopdq/internal/comp"
-	"github.com/gopdq/gopdq/internal/engines"
-	"github.com/gopdq/gopdq/internal/field"
 	"github.com/gopdq/gopdq/internal/he"
-	"github.com/gopdq/gopdq/internal/keys"
-	"github.com/gopdq/gopdq/internal/plan"
-	"github.com/gopdq/gopdq/internal/slots"
-	"github.com/gopdq/gopdq/internal/wire"
+	"github.com/gopdq/gopdq/internal/he/engines"
+	"github.com/gopdq/gopdq/internal/he/slots"
+	"github.com/gopdq/gopdq/internal/protocol/field"
+	"github.com/gopdq/gopdq/internal/protocol/keys"
+	"github.com/gopdq/gopdq/internal/protocol/plan"
+	"github.com/gopdq/gopdq/internal/protocol/wire"
+	"github.com/gopdq/gopdq/internal/server/cache"
+	"github.com/gopdq/gopdq/internal/server/comp"
 )
 
 // MatrixBytes bounds the prepared part of Comp's matrix. What exceeds it is

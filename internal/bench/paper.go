@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/gopdq/gopdq/internal/bench/helibpaper"
-	"github.com/gopdq/gopdq/internal/engines"
+	"github.com/gopdq/gopdq/internal/he/engines"
 )
 
 // CompRuns is enough runs of Comp for a steady median.

@@ -3,7 +3,7 @@
 //
 //	go test ./tests/speed -run '^$' -bench . -benchtime 3x
 //
-// Decomp's own benchmark is BenchmarkDecode in internal/field.
+// Decomp's own benchmark is BenchmarkDecode in internal/protocol/field.
 package speed
 
 import (
@@ -15,7 +15,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/gopdq/gopdq/internal/bench"
-	"github.com/gopdq/gopdq/internal/kernel"
+	"github.com/gopdq/gopdq/internal/he/kernel"
 )
 
 // standardBaseline is the standard workload: 65,536 rows of 24 words, s = 64.

@@ -5,8 +5,8 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/gopdq/gopdq/internal/base/par"
 	"github.com/gopdq/gopdq/internal/he"
-	"github.com/gopdq/gopdq/internal/par"
 )
 
 // testResultsAreNew tries the calls in which handing back the operand is tempting.

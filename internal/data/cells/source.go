@@ -1,0 +1,39 @@
+package cells
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/gopdq/gopdq/internal/data/schema"
+	"github.com/gopdq/gopdq/internal/protocol/shape"
+)
+
+// Source supplies the words of one query, by their index, from a table in the clear.
+type Source struct {
+	words   []Word
+	columns []*Column
+	stored  int // the columns past these are the query's own formulas
+}
+
+// NewSource returns the source of a layout's words.
+func NewSource(ctx context.Context, s *schema.Schema, columns []*Column, words []Word, totals []shape.Total) (*Source, error) {
+	all, err := withFormulas(ctx, s, columns, totals)
+	return &Source{words, all, len(columns)}, err
+}
+
+// Empty reports whether a word is sure to be 0 in the rows from to to.
+func (s *Source) Empty(word, from, to int) bool {
+	w := s.words[word]
+	return from >= to || w.Over > 0 && !s.columns[w.Column].reaches(from, to, w.Shift)
+}
+
+// Fill sets out[i] to a word of row from+i.
+func (s *Source) Fill(out []uint64, word, from int) { s.words[word].Fill(out, s.columns, from) }
+
+// Name identifies a word among all queries of the table, or is "" for a formula's.
+func (s *Source) Name(word int) string {
+	if s.words[word].Column >= s.stored {
+		return ""
+	}
+	return fmt.Sprint(s.words[word])
+}

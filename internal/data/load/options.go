@@ -1,0 +1,125 @@
+package load
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/gopdq/gopdq/internal/data/table"
+)
+
+// Options override the guesses. The zero value guesses everything.
+type Options struct {
+	Format    string            // --input-format: csv, tsv, json, jsonl, xlsx or sqlite
+	Encoding  string            // --encoding: a name such as utf-8, windows-1252 or shift_jis
+	Separator string            // --separator: a character, or comma, semicolon, tab, bar, space or none
+	Header    string            // --header: the line of the column names, from 1, or none
+	Decimal   string            // --decimal: . or , (also point or comma)
+	DateOrder string            // --date-order: dmy, mdy or ymd
+	Nulls     []string          // --null: cells that are NULL in every column
+	Types     map[string]string // --type: text, integer, decimal or date, by column
+	Sheet     string            // --sheet: a workbook's sheet, or an SQLite file's table
+}
+
+// ErrOption is wrapped by every error that an option's value causes.
+var ErrOption = errors.New("bad option")
+
+func badOption(flag, value, hint string) error {
+	return fmt.Errorf("%w %s %q\nhint: %s", ErrOption, flag, value, hint)
+}
+
+const (
+	csvFormat    = "csv"
+	tsvFormat    = "tsv"
+	jsonFormat   = "json"
+	xlsxFormat   = "xlsx"
+	sqliteFormat = "sqlite"
+
+	noHeader = -1
+)
+
+// settings are checked Options. A zero field is left to be guessed.
+type settings struct {
+	format    string
+	charset   *charset
+	separator byte
+	header    int
+	style     styles
+	order     orders
+	nulls     []string
+	types     map[string]table.Kind // by folded name
+	sheet     string
+}
+
+var (
+	formatNames = map[string]string{
+		"csv": csvFormat, "tsv": tsvFormat, "json": jsonFormat, "jsonl": jsonFormat, "ndjson": jsonFormat,
+		"xlsx": xlsxFormat, "sqlite": sqliteFormat,
+	}
+	separatorNames = map[string]byte{
+		"comma": ',', "semicolon": ';', "tab": '\t', `\t`: '\t', "bar": '|', "pipe": '|', "space": ' ', "none": noSeparator,
+	}
+	styleNames = map[string]styles{".": pointStyle, "point": pointStyle, ",": commaStyle, "comma": commaStyle}
+	orderNames = map[string]orders{"dmy": dayFirst, "mdy": monthFirst, "ymd": yearFirst}
+	kindNames  = map[string]table.Kind{"text": table.Text, "integer": table.Integer, "decimal": table.Decimal, "date": table.Date}
+)
+
+func choose[T any](flag, value string, names map[string]T, hint string) (T, error) {
+	chosen, ok := names[strings.ToLower(value)]
+	if !ok && value != "" {
+		return chosen, badOption(flag, value, hint)
+	}
+	return chosen, nil
+}
+
+func (o Options) parse() (settings, error) {
+	s := settings{sheet: o.Sheet}
+	var errs [7]error
+	s.format, errs[0] = choose("--input-format", o.Format, formatNames, "use csv, tsv, json, jsonl, xlsx or sqlite")
+	s.charset, errs[1] = parseCharset(o.Encoding)
+	s.separator, errs[2] = parseSeparator(o.Separator)
+	s.header, errs[3] = parseHeader(o.Header)
+	s.style, errs[4] = choose("--decimal", o.Decimal, styleNames, "use point or comma")
+	s.order, errs[5] = choose("--date-order", o.DateOrder, orderNames, "use dmy, mdy or ymd")
+	s.types, errs[6] = parseTypes(o.Types)
+	for _, mark := range o.Nulls {
+		s.nulls = append(s.nulls, trim(mark))
+	}
+	return s, errors.Join(errs[:]...)
+}
+
+func parseSeparator(value string) (byte, error) {
+	if len(value) == 1 && !strings.ContainsAny(value, "\x00\"\r\n") {
+		if r := rune(value[0]); r <= unicode.MaxASCII && !unicode.IsLetter(r) && !unicode.IsDigit(r) {
+			return value[0], nil
+		}
+	}
+	return choose("--separator", value, separatorNames, "use comma, semicolon, tab, bar, space, none, or one ASCII sign")
+}
+
+func parseHeader(value string) (int, error) {
+	if line, err := strconv.Atoi(value); err == nil && line > 0 {
+		return line, nil
+	}
+	return choose("--header", value, map[string]int{"none": noHeader, "0": noHeader}, "give the line of the column names, from 1, or none")
+}
+
+func parseTypes(types map[string]string) (map[string]table.Kind, error) {
+	kinds := make(map[string]table.Kind, len(types))
+	for _, column := range slices.Sorted(maps.Keys(types)) {
+		kind, ok := kindNames[strings.ToLower(trim(types[column]))]
+		if !ok {
+			return nil, badOption("--type", column+"="+types[column], "the types are text, integer, decimal and date")
+		}
+		key := table.Fold(trim(column))
+		if other, ok := kinds[key]; ok && other != kind {
+			return nil, badOption("--type", column+"="+types[column], "that column is given two types")
+		}
+		kinds[key] = kind
+	}
+	return kinds, nil
+}

@@ -1,0 +1,132 @@
+// Package schema is what a server publishes about a table: enough for a client
+// to plan a query, to code its constants and to read the cells of an answer.
+package schema
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"math/big"
+
+	"github.com/gopdq/gopdq/internal/data/table"
+	"github.com/gopdq/gopdq/internal/he"
+)
+
+// Schema describes one table.
+type Schema struct {
+	Name    string   `json:"name"`
+	Engine  string   `json:"engine"`
+	Rows    int      `json:"rows"`
+	Columns []Column `json:"columns"`
+	// Salt keys the fingerprints of text. It is drawn anew for each load.
+	Salt []byte `json:"salt"`
+	// Size is about the table's bytes as CSV, or 0 where that is kept secret.
+	Size     int64 `json:"size,omitempty"`
+	TwoSided bool  `json:"two_sided,omitempty"`
+	// MaxRows caps a query's bound s, if it is not 0.
+	MaxRows int     `json:"max_rows,omitempty"`
+	Sealed  *Sealed `json:"sealed,omitempty"`
+}
+
+// Sealed marks an encrypted table, whose ring was fixed when it was written.
+type Sealed struct {
+	Ring he.Params `json:"ring"`
+	// CompLogN and CompLevel place Comp. Cells are stored two levels above it.
+	CompLogN  int `json:"comp_log_n"`
+	CompLevel int `json:"comp_level"`
+	// LimbBits is the width of a number's words, small enough that sums of
+	// many do not wrap.
+	LimbBits int `json:"limb_bits"`
+	// Box holds the secret keys and each column's Content, under the owner's key.
+	Box []byte `json:"box,omitempty"`
+}
+
+// Column describes one column. Circuits depend on these fields alone, and for a
+// table that is not encrypted on the sizes in Content.
+type Column struct {
+	Name     string     `json:"name"`
+	Kind     table.Kind `json:"kind"`
+	Nullable bool       `json:"nullable,omitempty"`
+	NoSearch bool       `json:"no_search,omitempty"`
+	NoReturn bool       `json:"no_return,omitempty"`
+	// KeyBits is the width of the key that conditions compare: see Domain.
+	KeyBits int `json:"key_bits"`
+	// CellBits is the width of a cell in an answer.
+	CellBits int `json:"cell_bits"`
+	Content
+}
+
+// Content is the part of a Column that tells of its cells. An encrypted table
+// keeps it in the Box.
+type Content struct {
+	Scale int `json:"scale,omitempty"`
+	// Base is the stored number whose code is 0. It is not in use when the
+	// column is Nullable, since NULL has code 0.
+	Base *big.Int `json:"base,omitempty"`
+	// Values lists the column's values in order, where keys are ranks.
+	Values []string `json:"values,omitempty"`
+	// Bytes and Chars bound the length of a cell's text.
+	Bytes int `json:"bytes,omitempty"`
+	Chars int `json:"chars,omitempty"`
+	// CharBits is the width of a folded character: of its index in Alphabet,
+	// or without one of its code point.
+	CharBits int    `json:"char_bits,omitempty"`
+	Alphabet string `json:"alphabet,omitempty"`
+	// Head, if not 0, cuts the keys of text short, so that a few long cells do not
+	// slow every comparison. Tails lists, in order, what cells have past Head bytes.
+	Head  int      `json:"head,omitempty"`
+	Tails [][]byte `json:"tails,omitempty"`
+	// Longer[k] counts the cells of more than TierBytes<<k bytes.
+	Longer []int `json:"longer,omitempty"`
+}
+
+// RankBytes is the width of a key's rank among the Tails, from 1; 0 is no tail.
+const RankBytes = 2
+
+// TierBytes is the length from which Content.Longer counts.
+const TierBytes = 32
+
+// DigestOf returns the SHA-256 of v's JSON, in hexadecimal.
+func DigestOf[T any](v T) string {
+	encoded, _ := json.Marshal(v) // plain data, which cannot fail
+	return DigestOfBytes(encoded)
+}
+
+// DigestOfBytes returns a SHA-256 in hexadecimal.
+func DigestOfBytes(data []byte) string {
+	sum := sha256.Sum256(data)
+	return hex.EncodeToString(sum[:])
+}
+
+// Find returns the index of the column of that name, in any letter case, or -1.
+func (s *Schema) Find(name string) int {
+	for i := range s.Columns {
+		if table.Fold(s.Columns[i].Name) == table.Fold(name) {
+			return i
+		}
+	}
+	return -1
+}
+
+// Names returns the names of the columns.
+func (s *Schema) Names() []string {
+	names := make([]string, len(s.Columns))
+	for i := range s.Columns {
+		names[i] = s.Columns[i].Name
+	}
+	return names
+}
+
+// Numeric reports whether the column holds numbers.
+func (c *Column) Numeric() bool { return c.Kind == table.Integer || c.Kind == table.Decimal }
+
+// First returns the least code of a value: 1 where NULL takes 0.
+func (c *Column) First() int {
+	if c.Nullable {
+		return 1
+	}
+	return 0
+}
+
+// Spelled reports whether cells and keys are the text itself, not a code.
+func (c *Column) Spelled() bool { return c.Kind == table.Text && c.Values == nil }

@@ -1,0 +1,138 @@
+package rns
+
+import (
+	"sync"
+
+	"github.com/gopdq/gopdq/internal/he/kernel"
+)
+
+// ahead is how many tiles are on their way from memory while one is packed. They
+// are too short, and too many, for the processor to prefetch them by itself.
+const ahead = 4
+
+var scratches = sync.Pool{New: func() any { return new(kernel.Panel) }}
+
+// tiler multiplies one tile of coefficients at a time, modulo one prime.
+type tiler struct {
+	*productJob
+	prime  int
+	m      *kernel.Modulus
+	packed *kernel.Panel
+	spare  []uint64
+	sums   []kernel.Sum
+
+	panel  // in hand
+	offset int
+}
+
+func (j *productJob) newTiler(prime int) *tiler {
+	t := &tiler{productJob: j, prime: prime, m: j.Q[prime]}
+	t.packed, _ = scratches.Get().(*kernel.Panel)
+	t.packed.Reset(j.tile, j.depth, j.narrow)
+	t.spare = t.packed.Y(0, 1, 0)
+	return t
+}
+
+func (t *tiler) cut(p Poly, offset int) []uint64 { return t.rowOrOnes(p, t.prime)[offset:][:t.tile] }
+
+func (t *tiler) cutPair(c Ciphertext) kernel.Pair {
+	return kernel.Pair{t.cut(c[0], t.offset), t.cut(c[1], t.offset)}
+}
+
+// side is the masks or the diagonals, whose lines are rows or columns of the sums.
+type side bool
+
+const masks, diagonals side = true, false
+
+func (t *tiler) lines(s side) int {
+	if s == masks {
+		return len(t.rows)
+	}
+	return len(t.Sums[0])
+}
+
+// source returns the memory that a tile of one side is read from.
+func (t *tiler) source(s side, line int, k inner) []uint64 {
+	if s == masks {
+		return t.cut(k.Masks[t.rows[line]], t.permutations[k.step].Source(t.offset)&-t.tile)
+	}
+	return t.cut(k.Diagonals[line][k.step], t.offset)
+}
+
+// prefetch asks for the tile that comes some way after (line, k).
+func (t *tiler) prefetch(s side, line, k int) {
+	for k += ahead; k >= len(t.inner); k -= len(t.inner) {
+		line++
+	}
+	if line < t.lines(s) {
+		kernel.Prefetch(t.source(s, line, t.inner[k]))
+	}
+}
+
+func (t *tiler) read(out []uint64, s side, line, k int) {
+	t.prefetch(s, line, k)
+	if index := t.inner[k]; s == masks {
+		t.m.Permute(out, t.rowOrOnes(index.Masks[t.rows[line]], t.prime), t.permutations[index.step], t.offset)
+	} else {
+		copy(out, t.source(s, line, index))
+	}
+}
+
+// packNarrow multiplies the steps by some lines of one side.
+func (t *tiler) packNarrow(s side, from, lines int) {
+	step := func(k int) kernel.Pair { return t.cutPair(t.inner[k].Steps[t.inner[k].step]) }
+	for line := range lines {
+		for k := range t.inner {
+			if line == 0 && k+ahead < len(t.inner) {
+				for _, row := range step(k + ahead) {
+					kernel.Prefetch(row)
+				}
+			}
+			t.read(t.spare, s, from+line, k)
+			t.m.Dot(t.packed.X(line, k), kernel.Pair{}, []kernel.Term{{X: step(k), Y: t.spare}})
+		}
+	}
+}
+
+// addSum queues the sum at a line of the narrow side and one of the other.
+func (t *tiler) addSum(narrow side, line, other int) {
+	row, g := other, line
+	if narrow == masks {
+		row, g = g, row
+	}
+	w := t.rows[row]
+	sum := kernel.Sum{Out: t.cutPair(t.Sums[w][g])}
+	if !t.first[row] || !t.Fresh[w][g] {
+		sum.Add = sum.Out
+	}
+	kernel.Prefetch(sum.Out[0])
+	kernel.Prefetch(sum.Out[1])
+	t.sums = append(t.sums, sum)
+}
+
+func (t *tiler) multiply(p panel, offset int) {
+	t.panel, t.offset = p, offset
+	narrow := diagonals
+	if t.lines(masks) < t.lines(diagonals) {
+		narrow = masks
+	}
+	for from := 0; from < t.lines(narrow); from += t.narrow {
+		lines := min(t.narrow, t.lines(narrow)-from)
+		t.packNarrow(narrow, from, lines)
+		for other := 0; other < t.lines(!narrow); other += kernel.PanelRows {
+			rows := min(kernel.PanelRows, t.lines(!narrow)-other)
+			for row := range rows {
+				for k := range p.inner {
+					t.read(t.packed.Y(row, rows, k), !narrow, other+row, k)
+				}
+			}
+			t.sums = t.sums[:0]
+			for line := range lines {
+				for row := range rows {
+					t.addSum(narrow, from+line, other+row)
+				}
+			}
+			t.m.MulPanel(t.sums, t.packed, rows, len(p.inner))
+		}
+	}
+}

@@ -1,0 +1,201 @@
+// Package circuit builds, analyses and runs the arithmetic circuits of Match.
+//
+// A circuit has two kinds of input. An entry is a number of the client's, which
+// the server expands from a query ciphertext into every slot. A feature is a 0
+// or 1 for each row of the table. The output is a 0 or 1 for each row.
+package circuit
+
+import (
+	"slices"
+
+	"github.com/gopdq/gopdq/internal/protocol/field"
+)
+
+// Wire is a node's result, by the node's index.
+type Wire = int
+
+type op uint8
+
+const (
+	opEntry   op = iota // replaced by its expansion in Finish
+	opQuery             // a query ciphertext
+	opFeature           // a plaintext, or a stored ciphertext
+	opRotate
+	opLinear
+	opLookup  // Σ entry·feature; args are the entries, then the features
+	opProduct // Σ x·y; args are the xs, then the ys
+)
+
+// one stands for the feature that is 1 in every row.
+const one Wire = -1
+
+type node struct {
+	op     op
+	args   []Wire
+	index  int    // of an entry, query ciphertext or feature
+	galois uint64 // of a rotation
+
+	// A linear node's value is X^shift·Σ coefs[i]·args[i] + constant.
+	coefs    []uint64
+	constant uint64
+	shift    int
+	rescale  bool // drop a prime afterwards
+	unit     bool // and come out with scale 1
+
+	raw    bool // the noise of a product, not yet rescaled
+	shared bool // the same for every block of rows
+	depth  int  // primes used on the way here
+	level  int  // primes still to be used on the way to the output
+}
+
+// Term is Coef times a wire.
+type Term struct {
+	Wire Wire
+	Coef int64
+}
+
+// maxSize bounds a circuit's nodes and edges, and so the time to refuse one.
+const maxSize = 3 << 20
+
+// lookupChunk bounds the operands of a lookup that are in memory at once.
+const lookupChunk = 128
+
+// Builder collects nodes in the order in which they will run.
+type Builder struct {
+	f       field.Field
+	sealed  bool
+	nodes   []node
+	entries int
+	size    int
+}
+
+// NewBuilder starts a circuit. With sealed, features are ciphertexts.
+func NewBuilder(f field.Field, sealed bool) *Builder { return &Builder{f: f, sealed: sealed} }
+
+// Full reports that the circuit has passed its bound, and Finish will refuse it.
+func (b *Builder) Full() bool { return b.size > maxSize }
+
+// Entries returns how many entries there are, which is the next one's index.
+func (b *Builder) Entries() int { return b.entries }
+
+func (b *Builder) add(n node) Wire {
+	n.shared = n.op != opFeature
+	for _, arg := range n.args {
+		if arg != one {
+			n.depth = max(n.depth, b.nodes[arg].depth)
+			n.shared = n.shared && b.nodes[arg].shared
+		}
+	}
+	if n.rescale {
+		n.depth++
+	}
+	b.size += 8 + len(n.args)
+	b.nodes = append(b.nodes, n)
+	return len(b.nodes) - 1
+}
+
+// Entry adds a number that the client supplies.
+func (b *Builder) Entry() Wire {
+	b.entries++
+	return b.add(node{op: opEntry, index: b.entries - 1})
+}
+
+// Feature adds a vector that the table supplies.
+func (b *Builder) Feature(index int) Wire { return b.add(node{op: opFeature, index: index}) }
+
+// Lookup returns the sum of the bases and of entries[i]·features[i], raw.
+func (b *Builder) Lookup(entries, features []Wire, bases ...Wire) Wire {
+	if b.sealed {
+		if len(entries) > 0 {
+			bases = slices.Insert(slices.Clone(bases), 0, b.Product(entries, features))
+		}
+		return b.Add(bases...)
+	}
+	entries = slices.Concat(bases, entries)
+	features = slices.Concat(slices.Repeat([]Wire{one}, len(bases)), features)
+	var sum []Wire
+	for from := 0; from < len(entries); from += lookupChunk {
+		to := min(from+lookupChunk, len(entries))
+		chunk := b.add(node{op: opLookup, args: slices.Concat(entries[from:to], features[from:to]), raw: true})
+		sum = []Wire{b.Add(append(sum, chunk)...)}
+	}
+	return sum[0]
+}
+
+// Product returns Σ xs[i]·ys[i], raw. All its terms must have one scale.
+func (b *Builder) Product(xs, ys []Wire) Wire {
+	return b.add(node{op: opProduct, args: slices.Concat(xs, ys), raw: true})
+}
+
+// Rotate applies an automorphism.
+func (b *Builder) Rotate(x Wire, galois uint64) Wire {
+	return b.add(node{op: opRotate, args: []Wire{x}, galois: galois})
+}
+
+func (b *Builder) residue(x int64) uint64 {
+	p := int64(b.f.P())
+	return uint64((x%p + p) % p)
+}
+
+func (b *Builder) linear(constant int64, terms []Term) node {
+	n := node{op: opLinear, constant: b.residue(constant)}
+	for _, term := range terms {
+		n.args, n.coefs = append(n.args, term.Wire), append(n.coefs, b.residue(term.Coef))
+	}
+	return n
+}
+
+// Sum returns a linear combination at no cost in depth. Its wires must have one
+// scale, as lookups have and wires built alike, and coefficients equal up to sign.
+func (b *Builder) Sum(constant int64, terms ...Term) Wire {
+	n := b.linear(constant, terms)
+	n.raw = slices.ContainsFunc(n.args, func(w Wire) bool { return b.nodes[w].raw })
+	return b.add(n)
+}
+
+// Add is the Sum of the wires.
+func (b *Builder) Add(wires ...Wire) Wire {
+	if len(wires) == 1 {
+		return wires[0]
+	}
+	terms := make([]Term, len(wires))
+	for i, w := range wires {
+		terms[i] = Term{w, 1}
+	}
+	return b.Sum(0, terms...)
+}
+
+// Reduce returns any linear combination, rescaled. The first coefficient is not
+// 0 and costs nothing, since it goes into the scale. A raw wire stands first, or
+// has the first one's scale and a small multiple of its coefficient.
+func (b *Builder) Reduce(constant int64, terms ...Term) Wire {
+	n := b.linear(constant, terms)
+	n.rescale = true
+	return b.add(n)
+}
+
+// Unit returns x with scale 1, at the cost of a level.
+func (b *Builder) Unit(x Wire) Wire {
+	n := b.linear(0, []Term{{x, 1}})
+	n.rescale, n.unit = true, true
+	return b.add(n)
+}
+
+// Affine returns coef·x plus the other wires, none of them raw. Where x has just
+// been rescaled they join that step, and cost no level.
+func (b *Builder) Affine(x Wire, coef int64, others ...Wire) Wire {
+	n := b.nodes[x]
+	if !n.rescale || n.unit {
+		if len(others) == 0 {
+			return b.Sum(0, Term{x, coef})
+		}
+		n = b.linear(0, []Term{{x, 1}})
+	}
+	c := b.residue(coef)
+	scaled := node{op: opLinear, args: slices.Concat(n.args, others), constant: b.f.Mul(n.constant, c), rescale: true}
+	for _, old := range n.coefs {
+		scaled.coefs = append(scaled.coefs, b.f.Mul(old, c))
+	}
+	scaled.coefs = append(scaled.coefs, slices.Repeat([]uint64{1}, len(others))...)
+	return b.add(scaled)
+}

@@ -1,0 +1,99 @@
+package plan
+
+import (
+	"math"
+	"math/big"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/gopdq/gopdq/internal/data/schema"
+	"github.com/gopdq/gopdq/internal/data/table"
+	"github.com/gopdq/gopdq/internal/he"
+	"github.com/gopdq/gopdq/internal/protocol/shape"
+)
+
+func integers(rows int) *schema.Schema {
+	c := schema.Column{Name: "n", Kind: table.Integer, Nullable: true}
+	c.SetRange(big.NewInt(math.MinInt64), big.NewInt(math.MaxInt64))
+	return &schema.Schema{Engine: "lattigo", Rows: rows, Columns: []schema.Column{c}}
+}
+
+func shapes() (all []*shape.Shape) {
+	order := shape.Condition{Op: shape.Order}
+	for _, where := range []shape.Condition{
+		{Op: shape.Fixed}, {Op: shape.In, Size: 1}, {Op: shape.In, Size: 8, Not: true},
+		{Op: shape.Or, Terms: slices.Repeat([]shape.Condition{order}, 8)},
+	} {
+		all = append(all, &shape.Shape{Where: where, Totals: []shape.Total{{Sum: true}}})
+		for _, s := range []int{1, 128, shape.MaxRows} {
+			all = append(all, &shape.Shape{Where: where, Columns: []int{0}, MaxRows: s})
+		}
+	}
+	return all
+}
+
+func TestEveryPlanIsSecureAndRebuilds(t *testing.T) {
+	bounds := map[int]int{12: 106, 13: 214, 14: 430, 15: 868, 16: 1747}
+	within := func(logN int, primes []uint64) {
+		assert.LessOrEqual(t, he.Params{Q: primes}.LogQP(), bounds[logN])
+	}
+	for _, rows := range []int{0, 65536, 65537, 10_000_000} {
+		for _, mode := range []string{"plain", "two-sided", "encrypted"} {
+			s := integers(rows)
+			if s.TwoSided = mode == "two-sided"; mode == "encrypted" {
+				var err error
+				s.Sealed, err = Seal(s, 0)
+				require.NoError(t, err)
+			}
+			for _, q := range shapes() {
+				p, err := Choose(s, q, 0)
+				require.NoError(t, err, "%d rows, %s, %+v", rows, mode, q)
+				assert.Greater(t, p.Big.T, uint64(rows))
+				for ring, specs := range map[*he.Params][]he.KeySpec{&p.Comp.Big: p.Keys.Match, &p.Comp.Small: p.Keys.Comp} {
+					for _, spec := range specs {
+						if within(ring.LogN, ring.KeyPrimes(spec)); spec.Kind == he.Switch {
+							within(spec.LogN, ring.KeyPrimes(spec))
+						}
+					}
+				}
+				again, err := Build(s, q, p.Choice, 0)
+				require.NoError(t, err)
+				assert.Equal(t, p.Keys, again.Keys)
+			}
+		}
+	}
+}
+
+func TestBuildRefusesUnfitChoices(t *testing.T) {
+	s, q := integers(1000), &shape.Shape{Where: shape.Condition{Op: shape.Order}, Columns: []int{0}, MaxRows: 8}
+	good, err := Choose(s, q, 0)
+	require.NoError(t, err)
+	for cause, spoil := range map[string]func(*Choice){
+		"not secure": func(c *Choice) {
+			for c.Big.Secure() {
+				c.Big.P = append(c.Big.P, he.PrimeBelow(50, c.Big.LogN, c.Big.P))
+			}
+		},
+		"noise":            func(c *Choice) { c.Big.Q[0] = he.PrimeBelow(24, c.Big.LogN, c.Big.Q) },
+		"too few primes":   func(c *Choice) { c.Big.Q = c.Big.Q[:len(c.Big.Q)-1] },
+		"not a prime":      func(c *Choice) { c.Big.T = 65539 },
+		"does not fit":     func(c *Choice) { c.CompLogN = 12 },
+		"baby steps":       func(c *Choice) { c.Baby = 3 },
+		"digits of 9 bits": func(c *Choice) { c.DigitBits = 9 },
+	} {
+		c := good.Choice
+		c.Big.Q, c.Big.P = slices.Clone(c.Big.Q), slices.Clone(c.Big.P)
+		spoil(&c)
+		_, err := Build(s, q, c, 0)
+		require.ErrorContains(t, err, cause)
+	}
+	_, err = Build(integers(65537), q, good.Choice, 0)
+	require.ErrorContains(t, err, "not above")
+
+	s.TwoSided = true
+	_, err = Build(s, q, good.Choice, 0)
+	require.ErrorIs(t, err, errNoise, "a client cannot choose primes that leave no room for the flood")
+}

@@ -1,0 +1,170 @@
+package shape
+
+import (
+	"slices"
+
+	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/data/schema"
+	"github.com/gopdq/gopdq/internal/data/table"
+)
+
+// Limits on a query.
+const (
+	MaxConditions = 64
+	MaxList       = 256
+	MaxPart       = 127 // characters between two % signs
+	MaxParts      = 16
+	MaxRows       = 16384
+	MaxTotals     = 64
+	maxFormula    = 64 // operands in one total
+	maxNumberBits = 400
+)
+
+func refuse(format string, args ...any) error { return fault.New(fault.ErrQuery, format, args...) }
+
+// Validate reports whether the table's owner allows the query, and whether it
+// is within the limits. Both parties call it.
+func (s *Shape) Validate(t *schema.Schema) error {
+	switch {
+	case s.MaxRows < 0 || s.MaxRows > MaxRows:
+		return refuse("--max-rows %d is outside 1 to %d", s.MaxRows, MaxRows)
+	case t.MaxRows > 0 && s.MaxRows > t.MaxRows:
+		return refuse("the owner of %s allows at most %d rows a query\nhint: use --max-rows %[2]d", t.Name, t.MaxRows)
+	case len(s.Totals) > MaxTotals:
+		return refuse("the query has %d aggregates, more than %d\nhint: split it in two", len(s.Totals), MaxTotals)
+	case s.Aggregate() && len(s.Columns) > 0, !s.Aggregate() && len(s.Totals) > 0:
+		return refuse("a query returns rows or totals, not both")
+	}
+	for i, column := range s.Columns {
+		if i > 0 && column <= s.Columns[i-1] {
+			return refuse("the columns to return are not in ascending order")
+		}
+		if err := returnable(t, column); err != nil {
+			return err
+		}
+	}
+	for _, total := range s.Totals {
+		if t.Sealed != nil && !total.Of.IsColumn() {
+			return refuse("an encrypted table can count and sum columns, but not arithmetic on them\n" +
+				"hint: add the result to the table as a column, and encrypt it again")
+		}
+		budget := maxFormula
+		if err := total.Of.validate(t, total.Sum || !total.Of.IsColumn(), &budget); err != nil {
+			return err
+		}
+	}
+	leaves := s.Where.Leaves()
+	if len(leaves) > MaxConditions {
+		return refuse("WHERE has %d conditions, more than %d\nhint: join equalities on one column with IN", len(leaves), MaxConditions)
+	}
+	return s.Where.validate(t)
+}
+
+func returnable(t *schema.Schema, column int) error {
+	if column < 0 || column >= len(t.Columns) {
+		return refuse("%s has no column number %d", t.Name, column)
+	}
+	if t.Columns[column].NoReturn {
+		return refuse("the owner of %s does not allow column %q to be returned\nhint: pdq schema shows the columns that are", t.Name, t.Columns[column].Name)
+	}
+	return nil
+}
+
+func searchable(t *schema.Schema, column int) error {
+	switch {
+	case column < 0 || column >= len(t.Columns):
+		return refuse("%s has no column number %d", t.Name, column)
+	case !t.Columns[column].NoSearch:
+		return nil
+	case t.Sealed != nil:
+		return refuse("column %q of %s was not prepared for searching\nhint: run pdq encrypt again, with %[1]q among --search", t.Columns[column].Name, t.Name)
+	}
+	return refuse("the owner of %s does not allow column %q to be searched\nhint: pdq schema shows the columns that are", t.Name, t.Columns[column].Name)
+}
+
+func (f Formula) validate(t *schema.Schema, numeric bool, budget *int) error {
+	switch {
+	case f.Operator != "" && f.Number != nil, f.Operator == "" && f.Operands != nil:
+		return refuse("a formula is an operation, a number or a column, and only one of them")
+	case f.Operator != "":
+		if !slices.Contains([]string{"+", "-", "*"}, f.Operator) || len(f.Operands) != 2 {
+			return refuse("count, sum and avg take arithmetic with +, - and * only\nhint: divide the sum instead")
+		}
+		if err := f.Operands[0].validate(t, true, budget); err != nil {
+			return err
+		}
+		return f.Operands[1].validate(t, true, budget)
+	case *budget == 0:
+		return refuse("an aggregate has more than %d operands", maxFormula)
+	case f.Number != nil:
+		*budget--
+		if f.Number.BitLen() > maxNumberBits || f.Scale < 0 || f.Scale > maxNumberBits/4 {
+			return refuse("a number in an aggregate has more than 100 digits")
+		}
+		return nil
+	}
+	*budget--
+	if err := returnable(t, f.Column); err != nil {
+		return err
+	}
+	if c := &t.Columns[f.Column]; numeric && !c.Numeric() {
+		return refuse("column %q holds %s, and only numbers can be summed", c.Name, c.Kind)
+	}
+	return nil
+}
+
+func (c *Condition) validate(t *schema.Schema) error {
+	switch c.Op {
+	case And, Or:
+		if len(c.Terms) < 2 {
+			return refuse("AND and OR need two conditions")
+		}
+		for i := range c.Terms {
+			if err := c.Terms[i].validate(t); err != nil {
+				return err
+			}
+		}
+		return nil
+	case Fixed:
+		return nil
+	case Null, In, Order, Between, Like, Columns:
+	default:
+		return refuse("the kind of condition is unknown here\nhint: the server may be older than the client")
+	}
+	if err := searchable(t, c.Column); err != nil {
+		return err
+	}
+	switch {
+	case c.Op == In && (c.Size < 1 || c.Size > MaxList):
+		return refuse("an IN list may have at most %d values\nhint: split the list over several queries", MaxList)
+	case c.Op == Columns && t.Sealed != nil:
+		return refuse("an encrypted table is not prepared for comparing two columns\n" +
+			"hint: add their difference to the table as a column, and encrypt it again")
+	case c.Op == Columns:
+		return searchable(t, c.Other)
+	case c.Op == Like:
+		return c.validateLike(t)
+	}
+	return nil
+}
+
+func (c *Condition) validateLike(t *schema.Schema) error {
+	if len(c.Parts) == 0 || len(c.Parts) > MaxParts {
+		return refuse("a LIKE pattern may have at most %d %% signs\nhint: shorten the pattern", MaxParts-1)
+	}
+	for i, size := range c.Parts {
+		end := len(c.Parts) > 1 && (i == 0 || i == len(c.Parts)-1)
+		if size < 0 || size > MaxPart || size == 0 && !end {
+			return refuse("a LIKE pattern may have at most %d characters between its %% signs\nhint: shorten the pattern", MaxPart)
+		}
+	}
+	column := &t.Columns[c.Column]
+	if t.Sealed != nil && (column.Kind != table.Text && column.Kind != table.Date || len(c.Parts) > 2 || len(c.Parts) == 2 && c.Parts[1] > 0) {
+		return ErrPrefixOnly
+	}
+	return nil
+}
+
+// ErrPrefixOnly refuses a pattern that an encrypted table cannot match.
+var ErrPrefixOnly = refuse("an encrypted table is prepared for LIKE with a prefix of text or of a date, as in 'New%%'\n" +
+	"hint: ESCAPE makes a _ or %% stand for itself; to search another part, encrypt the table with that part as a column")

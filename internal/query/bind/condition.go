@@ -1,0 +1,207 @@
+package bind
+
+import (
+	"slices"
+	"unicode/utf8"
+
+	"github.com/gopdq/gopdq/internal/data/table"
+	"github.com/gopdq/gopdq/internal/data/value"
+	"github.com/gopdq/gopdq/internal/protocol/shape"
+	"github.com/gopdq/gopdq/internal/query/sql"
+)
+
+// operand is one side of a condition: a column, or with column -1 a constant.
+type operand struct {
+	column   int
+	constant value.Value
+}
+
+func (o operand) isColumn() bool { return o.column >= 0 }
+
+func (b *binder) operands(exprs ...sql.Expr) ([]operand, error) {
+	out := make([]operand, len(exprs))
+	for i, e := range exprs {
+		var err error
+		if name, ok := e.(*sql.Name); ok {
+			out[i].column, err = b.column(name)
+		} else {
+			out[i].column = -1
+			out[i].constant, err = b.constant(e, "a condition compares columns and constants: arithmetic on columns is not supported there")
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return out, nil
+}
+
+func (b *binder) leaf(c shape.Condition, k shape.Constants) shape.Condition {
+	for i, v := range k.Values {
+		k.Values[i] = v.For(b.schema.Columns[c.Column].Kind)
+	}
+	b.query.Constants = append(b.query.Constants, k)
+	return c
+}
+
+func (b *binder) fixed(holds bool) shape.Condition {
+	return b.leaf(shape.Condition{Op: shape.Fixed}, shape.Constants{Not: !holds})
+}
+
+func join(or bool, terms ...shape.Condition) shape.Condition {
+	c := shape.Condition{Op: shape.And}
+	if or {
+		c.Op = shape.Or
+	}
+	for _, term := range terms {
+		if term.Op == c.Op {
+			c.Terms = append(c.Terms, term.Terms...)
+		} else {
+			c.Terms = append(c.Terms, term)
+		}
+	}
+	if len(c.Terms) == 1 {
+		return c.Terms[0]
+	}
+	return c
+}
+
+// condition returns the condition that is true where e is true or, with not,
+// where e is false. Where e is NULL, neither is.
+func (b *binder) condition(e sql.Expr, not bool) (none shape.Condition, err error) {
+	var sides []sql.Expr
+	switch e := e.(type) {
+	case *sql.Not:
+		return b.condition(e.X, !not)
+	case *sql.Logic:
+		terms := make([]shape.Condition, len(e.Terms))
+		for i, term := range e.Terms {
+			if terms[i], err = b.condition(term, not); err != nil {
+				return none, err
+			}
+		}
+		return join(e.Or != not, terms...), nil
+	case *sql.Like:
+		return b.like(e, not)
+	case *sql.Compare:
+		sides = []sql.Expr{e.X, e.Y}
+	case *sql.Between:
+		sides = []sql.Expr{e.X, e.Low, e.High}
+	case *sql.In:
+		if len(e.List) > shape.MaxList {
+			return none, b.errorf(e, "the IN list has %d values, more than %d", len(e.List), shape.MaxList).
+				WithHint("split the list over several queries")
+		}
+		sides = append([]sql.Expr{e.X}, e.List...)
+	case *sql.IsNull:
+		sides = []sql.Expr{e.X}
+	default:
+		sides = []sql.Expr{e}
+	}
+	all, err := b.operands(sides...)
+	if err != nil {
+		return none, err
+	}
+	x, rest := all[0], all[1:]
+	simple := x.isColumn() && !slices.ContainsFunc(rest, operand.isColumn)
+	switch e := e.(type) {
+	case *sql.Compare:
+		return b.compare(e.Op, x, rest[0], not), nil
+	case *sql.Between:
+		if simple {
+			return b.leaf(shape.Condition{Op: shape.Between, Column: x.column}, shape.Constants{Not: not, Values: constants(rest)}), nil
+		}
+		return join(not, b.compare(">=", x, rest[0], not), b.compare("<=", x, rest[1], not)), nil
+	case *sql.In:
+		return b.in(e, x, rest, not, simple)
+	case *sql.IsNull:
+		if simple {
+			return b.leaf(shape.Condition{Op: shape.Null, Column: x.column}, shape.Constants{Not: not}), nil
+		}
+		return b.fixed(x.constant.IsNull() != not), nil
+	}
+	if x.isColumn() && !b.schema.Columns[x.column].Numeric() || x.constant.Type >= value.Text {
+		return none, b.errorf(e, "this is not a condition").WithHint("compare it with something, as in name = 'Smith'")
+	}
+	return b.compare("<>", x, operand{-1, value.Int(0)}, not), nil
+}
+
+func constants(operands []operand) []value.Value {
+	values := make([]value.Value, len(operands))
+	for i, o := range operands {
+		values[i] = o.constant
+	}
+	return values
+}
+
+var (
+	negated  = map[string]string{"=": "<>", "<>": "=", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
+	mirrored = map[string]string{"=": "=", "<>": "<>", "<": ">", ">": "<", "<=": ">=", ">=": "<="}
+)
+
+func (b *binder) compare(op string, x, y operand, not bool) shape.Condition {
+	if not {
+		op = negated[op]
+	}
+	if !x.isColumn() {
+		op, x, y = mirrored[op], y, x
+	}
+	k := shape.Constants{Operator: op, Values: []value.Value{y.constant}}
+	switch {
+	case !x.isColumn():
+		return b.fixed(!x.constant.IsNull() && !y.constant.IsNull() && value.Holds(op, value.Compare(x.constant, y.constant)))
+	case y.isColumn():
+		return b.leaf(shape.Condition{Op: shape.Columns, Column: x.column, Other: y.column}, k)
+	case op == "=" || op == "<>":
+		return b.leaf(shape.Condition{Op: shape.In, Column: x.column, Size: 1, Not: op == "<>"}, k)
+	}
+	return b.leaf(shape.Condition{Op: shape.Order, Column: x.column}, k)
+}
+
+func (b *binder) in(e *sql.In, x operand, list []operand, not, simple bool) (shape.Condition, error) {
+	switch {
+	case len(list) == 0:
+		return b.fixed(not), nil
+	case !simple:
+		// SQLite converts such a list by other rules than it does for =.
+		return shape.Condition{}, b.errorf(e, "IN takes a column and a list of constants").WithHint("write it with = and OR")
+	}
+	c := shape.Condition{Op: shape.In, Column: x.column, Size: shape.PadList(len(list)), Not: not}
+	return b.leaf(c, shape.Constants{Values: constants(list)}), nil
+}
+
+func (b *binder) like(e *sql.Like, not bool) (none shape.Condition, err error) {
+	sides := []sql.Expr{e.X, e.Pattern}
+	if e.Escape != nil {
+		sides = append(sides, e.Escape)
+	}
+	all, err := b.operands(sides...)
+	if err != nil {
+		return none, err
+	}
+	if !all[0].isColumn() || slices.ContainsFunc(all[1:], operand.isColumn) {
+		return none, b.errorf(e, "LIKE takes a column and a constant pattern")
+	}
+	k, escape := shape.Constants{Void: slices.ContainsFunc(constants(all[1:]), value.Value.IsNull)}, rune(-1)
+	if len(all) > 2 && !all[2].constant.IsNull() {
+		text := all[2].constant.For(table.Text).Text
+		if utf8.RuneCountInString(text) != 1 {
+			return none, b.errorf(e.Escape, "ESCAPE takes a single character")
+		}
+		escape, _ = utf8.DecodeRuneInString(text)
+	}
+	pattern, complete := value.ParsePattern(all[1].constant.For(table.Text).Text, escape)
+	c := shape.Condition{Op: shape.Like, Column: all[0].column, Not: not}
+	for _, run := range pattern {
+		size := 0
+		if len(run) > 0 || len(pattern) == 1 {
+			size = shape.PadPart(len(run))
+		}
+		if c.Parts = append(c.Parts, size); b.schema.Sealed != nil && slices.Contains(run, value.Any) {
+			return none, shape.ErrPrefixOnly
+		}
+	}
+	if complete && !k.Void {
+		k.Pattern = pattern
+	}
+	return b.leaf(c, k), nil
+}
