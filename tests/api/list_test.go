@@ -18,14 +18,25 @@ type source struct {
 	*ast.File
 	dir string
 	tag string
+	// home is the package under which the file's declarations are being listed. It
+	// differs from dir while they stand in for an alias.
+	home string
+}
+
+// method is a method's declaration, with the file that holds it.
+type method struct {
+	source
+	decl *ast.FuncDecl
 }
 
 // typeName is a type of the module, by its package's folder.
 type typeName struct{ dir, name string }
 
 type lister struct {
-	module string
-	lines  []string
+	module  string
+	lines   []string
+	types   map[typeName]declaration
+	methods map[typeName][]method
 	// reached has the types that the API mentions. A program can use their members
 	// even when they are unexported or internal.
 	reached map[typeName]bool
@@ -34,7 +45,10 @@ type lister struct {
 // list returns the API of the module at root, one sorted line for each feature.
 func list(root, module string) ([]string, error) {
 	files, err := parse(os.DirFS(root))
-	l := &lister{module: module, reached: map[typeName]bool{}}
+	l := &lister{module: module, types: map[typeName]declaration{}, methods: map[typeName][]method{}, reached: map[typeName]bool{}}
+	for _, file := range files {
+		l.index(file)
+	}
 	for known := -1; known < len(l.reached); {
 		known, l.lines = len(l.reached), nil
 		for _, file := range files {
@@ -65,7 +79,7 @@ func parse(root fs.FS) (files []source, err error) {
 		}
 		file, err := parser.ParseFile(token.NewFileSet(), name, text, parser.ParseComments|parser.SkipObjectResolution)
 		if err == nil && file.Name.Name != "main" {
-			files = append(files, source{file, path.Dir(name), buildTag(file)})
+			files = append(files, source{File: file, dir: path.Dir(name), home: path.Dir(name), tag: buildTag(file)})
 		}
 		return err
 	})
@@ -92,31 +106,5 @@ func (l *lister) shows(s source, typ string) bool {
 }
 
 func (l *lister) add(s source, words ...string) {
-	l.lines = append(l.lines, s.dir+": "+strings.Join(words, "")+s.tag)
-}
-
-// reach notes the types of the module that a node mentions.
-func (l *lister) reach(s source, node ast.Node) {
-	ast.Inspect(node, func(node ast.Node) bool {
-		switch node := node.(type) {
-		case *ast.Field:
-			l.reach(s, node.Type)
-			return false
-		case *ast.Ident:
-			l.reached[typeName{s.dir, node.Name}] = true
-		case *ast.SelectorExpr:
-			for _, spec := range s.Imports {
-				dir, ours := strings.CutPrefix(strings.Trim(spec.Path.Value, `"`), l.module+"/")
-				name := path.Base(dir)
-				if spec.Name != nil {
-					name = spec.Name.Name
-				}
-				if from, ok := node.X.(*ast.Ident); ok && ours && from.Name == name {
-					l.reached[typeName{dir, node.Sel.Name}] = true
-				}
-			}
-			return false
-		}
-		return true
-	})
+	l.lines = append(l.lines, s.home+": "+strings.Join(words, "")+s.tag)
 }

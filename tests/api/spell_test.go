@@ -32,17 +32,16 @@ func (l *lister) file(s source) {
 }
 
 func (l *lister) function(s source, f *ast.FuncDecl) {
-	name := f.Name.Name
-	if f.Recv == nil {
-		if s.exports(name) {
-			l.add(s, "func ", name, l.typeParams(s, f.Type.TypeParams), l.signature(s, f.Type))
-		}
-		return
+	if f.Recv == nil && s.exports(f.Name.Name) {
+		l.add(s, "func ", f.Name.Name, l.typeParams(s, f.Type.TypeParams), l.signature(s, f.Type))
 	}
-	receiver, _, _ := strings.Cut(types.ExprString(f.Recv.List[0].Type), "[")
-	if ast.IsExported(name) && l.shows(s, strings.TrimPrefix(receiver, "*")) {
-		l.add(s, "method (", receiver, ") ", name, l.signature(s, f.Type))
-	}
+}
+
+// receiver returns "*" and "T" for a method of *T[C].
+func receiver(f *ast.FuncDecl) (star, name string) {
+	written, _, _ := strings.Cut(types.ExprString(f.Recv.List[0].Type), "[")
+	name = strings.TrimPrefix(written, "*")
+	return strings.TrimSuffix(written, name), name
 }
 
 func (l *lister) values(s source, kind token.Token, names []*ast.Ident, spec *ast.ValueSpec, index int) {
@@ -55,7 +54,8 @@ func (l *lister) values(s source, kind token.Token, names []*ast.Ident, spec *as
 			line += " " + l.spell(s, spec.Type)
 		}
 		if kind == token.CONST {
-			if line += " = " + types.ExprString(spec.Values[i]); strings.Contains(line, "iota") {
+			line += " = " + types.ExprString(spec.Values[i])
+			if strings.Contains(line, "iota") {
 				line += fmt.Sprintf(" (iota is %d)", index)
 			}
 		}
@@ -67,7 +67,20 @@ func (l *lister) typeSpec(s source, spec *ast.TypeSpec) {
 	if !l.shows(s, spec.Name.Name) {
 		return
 	}
-	head := "type " + spec.Name.Name + l.typeParams(s, spec.TypeParams) + " "
+	name, d := spec.Name.Name, l.origin(declaration{s, spec})
+	for _, m := range l.methods[typeName{d.dir, d.spec.Name.Name}] {
+		if m.decl.Name.IsExported() {
+			m.home = s.home
+			star, _ := receiver(m.decl)
+			l.add(m.source, "method (", star, name, ") ", m.decl.Name.Name, l.signature(m.source, m.decl.Type))
+		}
+	}
+	d.home, d.tag = s.home, s.tag
+	l.definition(d.source, name, d.spec)
+}
+
+func (l *lister) definition(s source, name string, spec *ast.TypeSpec) {
+	head := "type " + name + l.typeParams(s, spec.TypeParams) + " "
 	if spec.Assign.IsValid() {
 		head += "= "
 	}
@@ -99,8 +112,7 @@ func (l *lister) spell(s source, typ ast.Expr) string {
 	if f, ok := typ.(*ast.FuncType); ok {
 		return "func" + l.signature(s, f)
 	}
-	l.reach(s, typ)
-	return types.ExprString(typ)
+	return l.rename(s, types.ExprString(typ))
 }
 
 // signature leaves out the names of parameters, which no program depends on.
