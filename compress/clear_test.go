@@ -78,7 +78,7 @@ func (l *clearLibrary) Release(v *vector) {
 func (l *clearLibrary) Shape() (int, uint64)          { return 1 << l.LogN, l.T }
 func (l *clearLibrary) Level(ct *vector) (int, error) { return ct.level, nil }
 
-func (l *clearLibrary) Prepare(slots []uint64, like *vector) (he.Plaintext, error) {
+func (l *clearLibrary) Prepare(slots he.SlotVector, like *vector) (he.Plaintext, error) {
 	l.prepared++
 	return l.result(like.level, func(i int) uint64 { return slots[i] })
 }

@@ -94,7 +94,7 @@ func (r *ring) Load(s he.Seeded) (he.Ciphertext, error) {
 	return atLevel(level)(r.h.RingLoad(r.uniform(primes, s), slices.Concat(s.Rows...)))
 }
 
-func (r *ring) Encode(coeffs []uint64, level int) (he.Plaintext, error) {
+func (r *ring) Encode(coeffs he.Coeffs, level int) (he.Plaintext, error) {
 	h, err := r.h.RingEncode(coeffs, level)
 	if err != nil {
 		return nil, translate(err)
@@ -157,7 +157,7 @@ type ringSecret struct {
 	ring *ring
 }
 
-func (s *ringSecret) Encrypt(coeffs []uint64, level int) (he.Seeded, error) {
+func (s *ringSecret) Encrypt(coeffs he.Coeffs, level int) (he.Seeded, error) {
 	primes, err := s.ring.chain(level)
 	if err != nil {
 		return he.Seeded{}, err
@@ -187,7 +187,7 @@ func (s *ringSecret) NewKey(spec he.KeySpec, target []int8) (he.Key, error) {
 	return he.Key{Spec: spec, Parts: parts}, err
 }
 
-func (s *ringSecret) Decrypt(ct he.Ciphertext) ([]uint64, float64, error) {
+func (s *ringSecret) Decrypt(ct he.Ciphertext) (he.Coeffs, float64, error) {
 	coeffs := make([]uint64, s.ring.p.N())
 	noise, err := s.h.RingDecrypt(asPair(ct).h, coeffs)
 	if err != nil {
@@ -196,7 +196,7 @@ func (s *ringSecret) Decrypt(ct he.Ciphertext) ([]uint64, float64, error) {
 	return coeffs, noise, nil
 }
 
-func (s *ringSecret) Multiply(c1 []uint64) ([]uint64, error) {
+func (s *ringSecret) Multiply(c1 he.Coeffs) (he.Coeffs, error) {
 	out := make([]uint64, len(c1))
 	if err := s.h.RingMultiply(c1, out); err != nil {
 		return nil, translate(err)

@@ -134,7 +134,7 @@ func (e *evaluator) Flood(ct he.Ciphertext, bits int) (he.Ciphertext, error) {
 	return atLevel(c.level)(key.RingFlood(c.h, bits))
 }
 
-func (e *evaluator) Export(ct he.Ciphertext) (c0, c1 []uint64, err error) {
+func (e *evaluator) Export(ct he.Ciphertext) (c0, c1 he.Coeffs, err error) {
 	c0, c1 = make([]uint64, e.p.N()), make([]uint64, e.p.N())
 	if err := e.h.RingExport(asPair(ct).h, c0, c1); err != nil {
 		return nil, nil, translate(err)

@@ -63,7 +63,7 @@ func TestEngineStoredForm(t *testing.T) {
 	}
 	got, _, err := must(r.NewSecret(s)).Decrypt(must(r.Load(sample)))
 	require.NoError(t, err)
-	require.Equal(t, message, got)
+	require.Equal(t, he.Coeffs(message), got)
 }
 
 func TestEngineValuesOutliveTheCache(t *testing.T) {
@@ -77,7 +77,7 @@ func TestEngineValuesOutliveTheCache(t *testing.T) {
 	require.NotSame(t, first, second)
 	got, _, err := secret.Decrypt(must(second.Load(must(secret.Encrypt(message, 1)))))
 	require.NoError(t, err)
-	require.Equal(t, message, got)
+	require.Equal(t, he.Coeffs(message), got)
 }
 
 func TestEngineLargestRing(t *testing.T) {
@@ -89,7 +89,7 @@ func TestEngineLargestRing(t *testing.T) {
 	e := must(r.NewEvaluator([]he.Key{must(secret.NewKey(he.KeySpec{Kind: he.Galois, Galois: 5, Level: 1, Special: 1}, nil))}))
 	got, _, err := secret.Decrypt(must(e.Rotate(1, must(r.Load(must(secret.Encrypt(message, 1)))), []uint64{5}))[0])
 	require.NoError(t, err)
-	require.Equal(t, want, got)
+	require.Equal(t, he.Coeffs(want), got)
 }
 
 func BenchmarkEngine(b *testing.B) {

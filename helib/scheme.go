@@ -16,7 +16,7 @@ type scheme struct{ key value }
 
 func (s scheme) Shape() (n int, t uint64) { return s.key.slots(), s.key.params.P }
 
-func (s scheme) Prepare(slots []uint64, _ *Ciphertext) (he.Plaintext, error) {
+func (s scheme) Prepare(slots he.SlotVector, _ *Ciphertext) (he.Plaintext, error) {
 	h, err := s.key.h.Encode(slots)
 	if err != nil {
 		return nil, translate(err)

@@ -9,7 +9,7 @@ import (
 	"github.com/gopdq/gopdq/internal/he"
 )
 
-func (s *bgvSecret) Multiply(c1 []uint64) ([]uint64, error) {
+func (s *bgvSecret) Multiply(c1 he.Coeffs) (he.Coeffs, error) {
 	if err := s.params.CheckRows([][]uint64{c1}, s.params.Q[:1]); err != nil {
 		return nil, err
 	}
@@ -20,7 +20,7 @@ func (s *bgvSecret) Multiply(c1 []uint64) ([]uint64, error) {
 	return product, nil
 }
 
-func (s *bgvSecret) Decrypt(ct he.Ciphertext) ([]uint64, float64, error) {
+func (s *bgvSecret) Decrypt(ct he.Ciphertext) (he.Coeffs, float64, error) {
 	c, err := s.polys(ct, 0)
 	if err != nil {
 		return nil, 0, err

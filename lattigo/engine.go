@@ -51,7 +51,7 @@ func (r *bgvRing) errMessage() error {
 	return fmt.Errorf("a message is not %d coefficients below %d", r.params.N(), r.params.T)
 }
 
-func (r *bgvRing) Encode(coeffs []uint64, level int) (he.Plaintext, error) {
+func (r *bgvRing) Encode(coeffs he.Coeffs, level int) (he.Plaintext, error) {
 	if err := r.checkLevel(level); err != nil {
 		return nil, err
 	}

@@ -101,7 +101,7 @@ func (e *bgvEvaluator) Rescale(ct he.Ciphertext) (he.Ciphertext, error) {
 	return e.wrap(e.public().Rescale(c)), nil
 }
 
-func (e *bgvEvaluator) Export(ct he.Ciphertext) (c0, c1 []uint64, err error) {
+func (e *bgvEvaluator) Export(ct he.Ciphertext) (c0, c1 he.Coeffs, err error) {
 	c, err := e.polys(ct, 0)
 	if err != nil {
 		return nil, nil, err

@@ -19,13 +19,13 @@ func (f *bgvFactor) Free() { f.poly = ring.Poly{} }
 
 // Prepare centres the coefficients. Lattigo's own encoder lifts them to [0, t),
 // whose mean makes the noise of products grow much faster.
-func (s *bgvScheme) Prepare(slots []uint64, like *rlwe.Ciphertext) (_ he.Plaintext, err error) {
+func (s *bgvScheme) Prepare(slots he.SlotVector, like *rlwe.Ciphertext) (_ he.Plaintext, err error) {
 	defer schemeRecover(&err)
 	if err := s.check(like); err != nil {
 		return nil, err
 	}
 	message := s.params.RingT().NewPoly()
-	if err := s.eval.EncodeRingT(slots, s.params.NewScale(1), message); err != nil {
+	if err := s.eval.EncodeRingT([]uint64(slots), s.params.NewScale(1), message); err != nil {
 		return nil, err
 	}
 	ringQ := s.params.RingQ().AtLevel(like.Level())

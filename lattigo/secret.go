@@ -74,7 +74,7 @@ func (s *bgvSecret) sample(rows []secretRow, add func(i int, e []uint64)) he.See
 	return out
 }
 
-func (s *bgvSecret) Encrypt(coeffs []uint64, level int) (he.Seeded, error) {
+func (s *bgvSecret) Encrypt(coeffs he.Coeffs, level int) (he.Seeded, error) {
 	if err := s.checkLevel(level); err != nil {
 		return he.Seeded{}, err
 	}

@@ -43,22 +43,22 @@ type Ring interface {
 	// and may keep s.Rows.
 	Load(s Seeded) (Ciphertext, error)
 	// Encode lifts a message, centred, to a multiplicand for levels up to level.
-	Encode(coeffs []uint64, level int) (Plaintext, error)
+	Encode(coeffs Coeffs, level int) (Plaintext, error)
 	// NewEvaluator checks and expands keys, and may keep their rows.
 	NewEvaluator(keys []Key) (Evaluator, error)
 }
 
 // Secret is the client's side of a Ring. Errors are Gaussian, of deviation 3.2.
 type Secret interface {
-	Encrypt(coeffs []uint64, level int) (Seeded, error)
+	Encrypt(coeffs Coeffs, level int) (Seeded, error)
 	// NewKey makes an evaluation key. For a Switch key, target holds the
 	// small ring's secret; otherwise it is nil.
 	NewKey(spec KeySpec, target []int8) (Key, error)
 	// Decrypt returns the message, and log2 of the root mean square of the
 	// noise's coefficients.
-	Decrypt(ct Ciphertext) (coeffs []uint64, noise float64, err error)
+	Decrypt(ct Ciphertext) (coeffs Coeffs, noise float64, err error)
 	// Multiply returns c1·s modulo Q[0], both in coefficient form.
-	Multiply(c1 []uint64) ([]uint64, error)
+	Multiply(c1 Coeffs) (Coeffs, error)
 }
 
 // Ciphertext is a pair of polynomials. Free hands its memory back at once, after
@@ -137,5 +137,5 @@ type Evaluator interface {
 	Flood(ct Ciphertext, bits int) (Ciphertext, error)
 	// Export returns a ciphertext of level 0 in coefficient form, such that
 	// T·(c0 + c1·s) is its noise modulo Q[0].
-	Export(ct Ciphertext) (c0, c1 []uint64, err error)
+	Export(ct Ciphertext) (c0, c1 Coeffs, err error)
 }

@@ -9,7 +9,7 @@ type Slots[C any] interface {
 	Shape() (n int, t uint64)
 	// Prepare encodes a slot vector as a multiplicand for ciphertexts at the
 	// level of like or below.
-	Prepare(slots []uint64, like C) (Plaintext, error)
+	Prepare(slots SlotVector, like C) (Plaintext, error)
 	// Level returns a number that does not grow as a ciphertext is used up.
 	Level(ct C) (int, error)
 	DotPlain(xs []C, ys []Plaintext) (C, error)

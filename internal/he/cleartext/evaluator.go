@@ -203,7 +203,7 @@ func (e evaluator) Flood(ct he.Ciphertext, bits int) (he.Ciphertext, error) {
 	return out, nil
 }
 
-func (e evaluator) Export(ct he.Ciphertext) (c0, c1 []uint64, err error) {
+func (e evaluator) Export(ct he.Ciphertext) (c0, c1 he.Coeffs, err error) {
 	c, err := e.ciphertext(ct, 0)
 	if err != nil {
 		return nil, nil, err

@@ -123,7 +123,7 @@ func (r *ring) plaintext(pt he.Plaintext, level int) ([]uint64, error) {
 	return p.points, r.checkOperand(&p.value, "plaintext", level)
 }
 
-func (r *ring) Encode(coeffs []uint64, level int) (he.Plaintext, error) {
+func (r *ring) Encode(coeffs he.Coeffs, level int) (he.Plaintext, error) {
 	if err := r.checkMessage(coeffs, level); err != nil {
 		return nil, err
 	}

@@ -60,7 +60,7 @@ func (s secret) sample(primes []uint64) he.Seeded {
 }
 
 // Encrypt adds the message to the seed's own rows, which anyone can undo.
-func (s secret) Encrypt(coeffs []uint64, level int) (he.Seeded, error) {
+func (s secret) Encrypt(coeffs he.Coeffs, level int) (he.Seeded, error) {
 	if err := s.checkMessage(coeffs, level); err != nil {
 		return he.Seeded{}, err
 	}
@@ -92,7 +92,7 @@ func (s secret) NewKey(spec he.KeySpec, target []int8) (he.Key, error) {
 }
 
 // Decrypt reports the centred message as the whole noise, and 0 bits at least.
-func (s secret) Decrypt(ct he.Ciphertext) ([]uint64, float64, error) {
+func (s secret) Decrypt(ct he.Ciphertext) (he.Coeffs, float64, error) {
 	c, err := s.ciphertext(ct, 0)
 	if err != nil {
 		return nil, 0, err
@@ -105,7 +105,7 @@ func (s secret) Decrypt(ct he.Ciphertext) ([]uint64, float64, error) {
 	return coeffs, max(0, math.Log2(squares/float64(len(coeffs)))/2), nil
 }
 
-func (s secret) Multiply(c1 []uint64) ([]uint64, error) {
+func (s secret) Multiply(c1 he.Coeffs) (he.Coeffs, error) {
 	if err := s.params.CheckRows([][]uint64{c1}, s.params.Q[:1]); err != nil {
 		return nil, err
 	}

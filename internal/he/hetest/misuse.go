@@ -66,7 +66,7 @@ func testBadData(p *party) {
 		"Multiply Q[0]":          errOf(p.secret.Multiply(with(m, p.Q[0]))),
 		"Load no rows":           load(nil),
 		"Load too many rows":     load(slices.Concat(rows, [][]uint64{m})),
-		"Load a short row":       load(with(rows, m[1:])),
+		"Load a short row":       load(with(rows, rows[0][1:])),
 		"Load a residue of Q":    load(with(rows, with(m, p.Q[top]))),
 		"NewKey of no kind":      errOf(p.secret.NewKey(he.KeySpec{Special: 1}, nil)),
 		"NewKey above the top":   errOf(p.secret.NewKey(he.KeySpec{Kind: he.Relin, Level: top + 1, Special: 1}, nil)),
@@ -77,7 +77,7 @@ func testBadData(p *party) {
 		"a key of no kind":       expand(he.KeySpec{Level: 1, Special: 1}, key.Parts),
 		"a key without a part":   expand(spec, key.Parts[:1]),
 		"a key without a row":    expand(spec, with(key.Parts, he.Seeded{Rows: part.Rows[:2]})),
-		"a key with a short row": expand(spec, with(key.Parts, he.Seeded{Rows: with(part.Rows, m[1:])})),
+		"a key with a short row": expand(spec, with(key.Parts, he.Seeded{Rows: with(part.Rows, part.Rows[0][1:])})),
 		"a key's residue of P":   expand(spec, with(key.Parts, he.Seeded{Rows: with(part.Rows, with(m, p.P[0]))})),
 	})
 }

@@ -3,10 +3,12 @@ package hetest
 import (
 	"math/big"
 	"math/bits"
+
+	"github.com/gopdq/gopdq/internal/he"
 )
 
 // poly is an element of Z_q[X]/(X^n+1).
-type poly = []uint64
+type poly = he.Coeffs
 
 func mulMod(a, b, q uint64) uint64 {
 	high, low := bits.Mul64(a, b)
