@@ -15,19 +15,23 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-var update = flag.Bool("update", false, "rewrite api.txt")
+var (
+	update   = flag.Bool("update", false, "rewrite api.txt")
+	released = flag.String("released", "", "the api.txt of a release, all of which must still hold")
+)
 
-const keptList = "api.txt"
+const (
+	module   = "github.com/gopdq/gopdq"
+	keptList = "api.txt"
+)
 
 func TestExportedAPIIsAsKept(t *testing.T) {
-	now, err := list("../..", "github.com/gopdq/gopdq")
+	now, err := list("../..", module)
 	require.NoError(t, err)
 	if *update {
 		require.NoError(t, os.WriteFile(keptList, []byte(strings.Join(now, "\n")+"\n"), 0o666))
 	}
-	text, err := os.ReadFile(keptList)
-	require.NoError(t, err)
-	kept := strings.FieldsFunc(string(text), func(r rune) bool { return r == '\n' || r == '\r' })
+	kept := readList(t, keptList)
 	for _, line := range without(kept, now) {
 		t.Errorf("removed, which breaks programs: %s", line)
 	}
@@ -37,6 +41,24 @@ func TestExportedAPIIsAsKept(t *testing.T) {
 	if t.Failed() {
 		t.Log("hint: if the change is meant, run: go test ./tests/api -update")
 	}
+}
+
+// The flag -update can take a line out of api.txt, but not out of a release.
+func TestReleasedAPIStays(t *testing.T) {
+	if *released == "" {
+		t.Skip("tests/released runs this test for each release")
+	}
+	now, err := list("../..", module)
+	require.NoError(t, err)
+	assert.Empty(t, without(readList(t, *released), now), "removed, which breaks programs")
+}
+
+func readList(t *testing.T, path string) []string {
+	text, err := os.ReadFile(path)
+	require.NoError(t, err)
+	lines := strings.FieldsFunc(string(text), func(r rune) bool { return r == '\n' || r == '\r' })
+	require.NotEmpty(t, lines, path)
+	return lines
 }
 
 func without(lines, others []string) []string {
