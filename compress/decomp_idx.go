@@ -1,6 +1,10 @@
 package compress
 
-import "github.com/gopdq/gopdq/internal/protocol/field"
+import (
+	"errors"
+
+	"github.com/gopdq/gopdq/internal/protocol/field"
+)
 
 // DecompIdx returns the positions that the index vector marks, in ascending
 // order, given the decrypted slots of each ciphertext of an answer. It takes any
@@ -20,19 +24,17 @@ func (p *Plan) DecompIdx(answer [][]uint64) ([]int, error) {
 	return positions, nil
 }
 
-// reconstIdx returns the index set of an answer, and its sums e. Since N < p,
-// sum 0 of v is the exact count.
+// reconstIdx returns the index set of an answer, and its sums e.
 func (p *Plan) reconstIdx(answer [][]uint64) (positions, e []uint64, err error) {
 	w, e, err := p.Sums(answer)
-	switch {
-	case err != nil:
+	if err != nil {
 		return nil, nil, err
-	case w[0] > uint64(p.length):
-		return nil, nil, corrupt("it counts more entries than the vector has positions")
-	case w[0] > uint64(p.s):
-		return nil, nil, &OverflowError{Count: int(w[0]), Bound: p.s}
 	}
-	if positions, err = field.ReconstIdx(p.field, w, p.length); err != nil {
+	positions, err = field.DecompIdx(p.field, w, p.length, p.s, field.Roots)
+	if overflow, ok := errors.AsType[*field.OverflowError](err); ok {
+		return nil, nil, &OverflowError{Count: overflow.Count, Bound: p.s}
+	}
+	if err != nil {
 		return nil, nil, corrupt(err.Error())
 	}
 	return positions, e, nil

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math/bits"
 	"slices"
+
+	"github.com/gopdq/gopdq/internal/protocol/field"
 )
 
 // An answer is a list of places. Row 0 holds the first half of the list and row 1
@@ -19,7 +21,7 @@ import (
 
 // layOut sizes the answer, with at least p.spare zeros.
 func (p *Plan) layOut() {
-	p.sums = p.s + 1 + p.spare
+	p.sums = field.SumsFor(p.s, p.spare)
 	if p.opts.Form == Bare {
 		p.sums = 2*p.s + p.spare
 	}

@@ -12,7 +12,13 @@ import (
 // ntlFromDegree is where NTL overtakes field.Roots in BenchmarkRoots.
 const ntlFromDegree = 1024
 
-func init() { field.UseRootFinder(ntlRoots, ntlFromDegree) }
+// Roots is the root finder for this engine's answers: see field.FinderOf.
+func (engine) Roots(f field.Field, monic []uint64) ([]uint64, error) {
+	if len(monic)-1 < ntlFromDegree {
+		return field.Roots(f, monic)
+	}
+	return ntlRoots(f, monic)
+}
 
 // ntlRoots is a field.RootFinder. What NTL does not take goes to field.Roots.
 func ntlRoots(f field.Field, monic []uint64) ([]uint64, error) {

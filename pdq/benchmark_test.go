@@ -26,7 +26,7 @@ func benchTable(b *testing.B) *Table {
 }
 
 // benchQuery reports the server's time with the keys held and the table prepared.
-func benchQuery(b *testing.B, client *Client, sql string) {
+func benchQuery(b *testing.B, client setting, sql string) {
 	var answer time.Duration
 	first, err := client.Query(b.Context(), Query{SQL: sql, MaxRows: 16})
 	require.NoError(b, err)

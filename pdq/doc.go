@@ -10,6 +10,8 @@
 // [Encrypt] prepares a table for a server that must not read it either, and
 // [ServerOptions.TwoSided] hides from the client all but the matching rows.
 //
+// A program that only asks a server needs no more than package [client].
+//
 // The scheme is that of Cheon, Lee, Park and Yeo, "SIMD-Aware Homomorphic
 // Compression and Application to Private Database Query".
 package pdq

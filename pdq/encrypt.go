@@ -6,8 +6,12 @@ import (
 	"iter"
 
 	"github.com/gopdq/gopdq/internal/base/atomicfile"
+	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/base/par"
+	"github.com/gopdq/gopdq/internal/client/owner"
+	"github.com/gopdq/gopdq/internal/client/ownerkey"
+	"github.com/gopdq/gopdq/internal/data/table"
 	"github.com/gopdq/gopdq/internal/data/value"
-	"github.com/gopdq/gopdq/internal/data/vault"
 	"github.com/gopdq/gopdq/internal/he/engines"
 )
 
@@ -23,59 +27,56 @@ type EncryptOptions struct {
 	// and then the bytes written so far.
 	Progress func(written, size int64)
 
-	rig rig
+	_ struct{}
 }
 
 // Encrypt writes a table, encrypted, to a file that [Open] reads and any
 // [Server] can serve. The file appears whole or not at all.
 func Encrypt(ctx context.Context, path string, t *Table, key *Key, o EncryptOptions) error {
-	if key.inner() == nil {
-		return errNoKey
+	if !(*ownerkey.Key)(key).Valid() {
+		return ownerkey.ErrNone
 	}
 	if t.clear == nil {
-		return optionError("%s is encrypted already", t.name)
+		return fault.Usage("%s is encrypted already", t.name)
 	}
-	if err := checkListed(o.Search, []*Table{t}); err != nil {
+	if err := table.Names(o.Search).Check(t.clear); err != nil {
 		return err
 	}
 	engine, err := engines.Find(o.Engine)
 	if err != nil {
 		return err
 	}
-	search := func(column int) bool { return listed(o.Search, t.name, t.clear.Columns[column].Name) }
-	draft, err := vault.NewDraft(engine, key.inner(), t.clear, search, o.rig.shrink)
+	search := func(column int) bool { return table.Names(o.Search).Allow(t.name, t.clear.Columns[column].Name) }
+	draft, err := owner.NewDraft(engine, (*ownerkey.Key)(key), t.clear, search)
 	if err != nil {
 		return err
 	}
 	var written int64
 	size := draft.Size()
 	done := func(bytes int64) {
-		if written += bytes; o.Progress != nil {
+		written += bytes
+		if o.Progress != nil {
 			o.Progress(written, size)
 		}
 	}
 	return atomicfile.Replace(path, 0o666, func(w io.Writer) error {
 		done(0)
-		return draft.Write(ctx, w, threadsOr(o.Threads), done)
+		return draft.Write(ctx, w, par.Threads(o.Threads), done)
 	})
 }
 
 // Decrypt returns the column names of an encrypted table, and its rows in order,
 // with the types of [Result]. The rows end at the first error.
 func Decrypt(ctx context.Context, t *Table, key *Key) (columns []string, rows iter.Seq2[[]any, error], err error) {
-	if t.sealed == nil {
-		return nil, nil, optionError("%s is not an encrypted table", t.name)
+	if t.encrypted == nil {
+		return nil, nil, fault.Usage("%s is not an encrypted table", t.name)
 	}
-	engine, err := engines.Find(t.sealed.Schema.Engine)
+	reader, err := owner.NewReader(t.encrypted, (*ownerkey.Key)(key))
 	if err != nil {
 		return nil, nil, err
 	}
-	opened, secrets, err := vault.Reveal(key.inner(), t.sealed.Schema)
-	if err != nil {
-		return nil, nil, err
-	}
-	return opened.Names(), func(yield func([]any, error) bool) {
-		err := t.sealed.Decrypt(ctx, engine, opened, secrets, threadsOr(0), func(row []value.Value) bool { return yield(cellsOf(row), nil) })
+	return reader.Schema.Names(), func(yield func([]any, error) bool) {
+		err := reader.Rows(ctx, par.Threads(0), func(row []value.Value) bool { return yield(value.Native(row), nil) })
 		if err != nil {
 			yield(nil, err)
 		}

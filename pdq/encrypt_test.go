@@ -3,6 +3,7 @@ package pdq
 import (
 	"context"
 	"encoding/binary"
+	"encoding/hex"
 	"flag"
 	"fmt"
 	"hash/crc32"
@@ -18,8 +19,10 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/gopdq/gopdq/internal/client/ownerkey"
 	"github.com/gopdq/gopdq/internal/data/value"
 	"github.com/gopdq/gopdq/internal/testkit/sqltest"
+	"github.com/gopdq/gopdq/internal/testkit/tiny"
 )
 
 func decrypted(t *testing.T, table *Table, key *Key) (all [][]any) {
@@ -39,23 +42,24 @@ func rowsOf(table *Table) (all [][]any) {
 		for _, c := range table.clear.Columns {
 			cells = append(cells, value.Cell(c, row))
 		}
-		all = append(all, cellsOf(cells))
+		all = append(all, value.Native(cells))
 	}
 	return all
 }
 
 func TestDecryptGivesTheTableBack(t *testing.T) {
+	tiny.Rings(t)
 	table, key := newTable(t, sqltest.Columns, sqltest.New(4, 600).Rows), NewKey()
 	for _, engine := range realEngines() {
 		sizes := map[bool]int64{}
 		for _, search := range [][]string{nil, {"name"}} {
 			var announced int64
-			sealed, path := sealTable(t, table, key, EncryptOptions{Engine: engine, Search: search, rig: tiny, Progress: func(written, size int64) {
+			stored, path := encryptTable(t, table, key, EncryptOptions{Engine: engine, Search: search, Progress: func(written, size int64) {
 				if written == 0 {
 					announced = size
 				}
 			}})
-			assert.Equal(t, rowsOf(table), decrypted(t, sealed, key))
+			assert.Equal(t, rowsOf(table), decrypted(t, stored, key))
 			info, err := os.Stat(path)
 			require.NoError(t, err)
 			assert.Equal(t, announced, info.Size())
@@ -75,9 +79,10 @@ func patientTable(t *testing.T) *Table {
 }
 
 func TestEncryptedFileHoldsNoCell(t *testing.T) {
+	tiny.Rings(t)
 	table, err := NewTable("oncology", []string{"name", "born", "owes", "note"}, patients)
 	require.NoError(t, err)
-	_, path := sealTable(t, table, NewKey(), EncryptOptions{Search: []string{"name", "born"}, rig: tiny})
+	_, path := encryptTable(t, table, NewKey(), EncryptOptions{Search: []string{"name", "born"}})
 	data, err := os.ReadFile(path)
 	require.NoError(t, err)
 	for _, text := range []string{"oncology", "Quillfeather", "Thistlewood", "allergies", "1984-03-09", `"base"`, `"values"`, `"secrets"`} {
@@ -86,10 +91,10 @@ func TestEncryptedFileHoldsNoCell(t *testing.T) {
 }
 
 func TestFreshKeysOnAnEncryptedTable(t *testing.T) {
+	tiny.Rings(t)
 	key := NewKey()
-	sealed, _ := sealTable(t, patientTable(t), key, EncryptOptions{rig: tiny})
-	client := localClient(t, ServerOptions{rig: tiny}, sealed, key)
-	client.options.FreshKey = true
+	stored, _ := encryptTable(t, patientTable(t), key, EncryptOptions{})
+	client := Local(serviceServer(t, ServerOptions{}, stored), ClientOptions{Key: key, FreshKey: true})
 	for range 2 {
 		result, err := client.Query(t.Context(), Query{SQL: "SELECT * WHERE owes < 0"})
 		require.NoError(t, err)
@@ -99,8 +104,9 @@ func TestFreshKeysOnAnEncryptedTable(t *testing.T) {
 }
 
 func TestEncryptedTableRefusals(t *testing.T) {
+	tiny.Rings(t)
 	key := NewKey()
-	sealed, _ := sealTable(t, patientTable(t), key, EncryptOptions{Search: []string{"name", "born"}, rig: tiny})
+	stored, _ := encryptTable(t, patientTable(t), key, EncryptOptions{Search: []string{"name", "born"}})
 	for sql, cause := range map[string]string{
 		"SELECT * WHERE owes > 0":        `with "owes" among --search`,
 		"SELECT * WHERE name LIKE '%a'":  "LIKE with a prefix",
@@ -108,21 +114,23 @@ func TestEncryptedTableRefusals(t *testing.T) {
 		"SELECT * WHERE name < born":     "comparing two columns",
 		"SELECT sum(owes * 2)":           "not arithmetic",
 	} {
-		_, err := localClient(t, ServerOptions{rig: tiny}, sealed, key).Query(t.Context(), Query{SQL: sql})
+		_, err := localClient(t, ServerOptions{}, stored, key).Query(t.Context(), Query{SQL: sql})
 		require.ErrorIs(t, err, ErrQuery)
 		require.ErrorContains(t, err, cause)
 	}
 	for wrong, cause := range map[*Key]string{nil: "give its owner's key", NewKey(): "this key does not open"} {
-		_, err := localClient(t, ServerOptions{rig: tiny}, sealed, wrong).Query(t.Context(), Query{SQL: "SELECT *"})
+		_, err := localClient(t, ServerOptions{}, stored, wrong).Query(t.Context(), Query{SQL: "SELECT *"})
 		require.ErrorIs(t, err, ErrKey)
 		require.ErrorContains(t, err, cause)
 	}
-	_, err := localClient(t, ServerOptions{}, sealed, key).Query(t.Context(), Query{SQL: "SELECT *"})
+	tiny.Off(t)
+	_, err := localClient(t, ServerOptions{}, stored, key).Query(t.Context(), Query{SQL: "SELECT *"})
 	require.Error(t, err, "outside tests a tiny ring is refused")
 }
 
 func TestAnyDamageToTheFileIsReported(t *testing.T) {
-	_, path := sealTable(t, numbered(t, 2, func(int) any { return 1 }), NewKey(), EncryptOptions{rig: tiny})
+	tiny.Rings(t)
+	_, path := encryptTable(t, numbered(t, 2, func(int) any { return 1 }), NewKey(), EncryptOptions{})
 	data, err := os.ReadFile(path)
 	require.NoError(t, err)
 	open := func(content []byte) error {
@@ -150,11 +158,12 @@ func TestAnyDamageToTheFileIsReported(t *testing.T) {
 }
 
 func TestInterruptedEncryptLeavesTheOldFile(t *testing.T) {
+	tiny.Rings(t)
 	path := filepath.Join(t.TempDir(), "t.pdq")
 	require.NoError(t, os.WriteFile(path, []byte("old"), 0o600))
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	err := Encrypt(ctx, path, patientTable(t), NewKey(), EncryptOptions{Threads: 1, rig: tiny, Progress: func(written, _ int64) {
+	err := Encrypt(ctx, path, patientTable(t), NewKey(), EncryptOptions{Threads: 1, Progress: func(written, _ int64) {
 		if written > 0 {
 			cancel()
 		}
@@ -174,13 +183,15 @@ func TestKeyFile(t *testing.T) {
 	require.ErrorIs(t, NewKey().Save(path), fs.ErrExist)
 	loaded, err := LoadKey(path)
 	require.NoError(t, err)
-	assert.Equal(t, key.inner(), loaded.inner())
+	line := (*ownerkey.Key)(key).Line()
+	assert.Equal(t, line, (*ownerkey.Key)(loaded).Line())
 	if info, err := os.Stat(path); assert.NoError(t, err) && runtime.GOOS != "windows" {
 		assert.Equal(t, fs.FileMode(0o600), info.Mode().Perm())
 	}
-	assert.NotContains(t, fmt.Sprintf("%v %+v", key, *key), strings.Trim(fmt.Sprintf("%d", key.inner()[:4]), "[]"))
+	start, err := hex.DecodeString(strings.Fields(line)[2][:8])
+	require.NoError(t, err)
+	assert.NotContains(t, fmt.Sprintf("%v %+v", key, *key), strings.Trim(fmt.Sprintf("%d", start), "[]"))
 
-	line := key.inner().Line()
 	for text, kind := range map[string]error{
 		"name,born\n": ErrKey, line[:30]: ErrDamaged, line[:18] + line[20:22] + line[18:20] + "0" + line[22:]: ErrDamaged,
 		"gopdq-owner-key 2 anything": ErrVersion,
@@ -196,6 +207,7 @@ var addSamples = flag.Bool("add-samples", false, "write the kept samples that do
 // Every release must open these files. They have the stored format in a tiny
 // ring, which keeps them small. A new format gets new files beside them.
 func TestKeptSamplesOpen(t *testing.T) {
+	tiny.Rings(t)
 	const keyPath = "testdata/format1/owner.key"
 	if *addSamples {
 		_ = NewKey().Save(keyPath) // it may exist
@@ -205,14 +217,14 @@ func TestKeptSamplesOpen(t *testing.T) {
 	for _, engine := range realEngines() {
 		path := "testdata/format1/" + engine + ".pdq"
 		if _, err := os.Stat(path); err != nil && *addSamples {
-			o := EncryptOptions{Engine: engine, Search: []string{"name", "owes"}, rig: tiny}
+			o := EncryptOptions{Engine: engine, Search: []string{"name", "owes"}}
 			require.NoError(t, Encrypt(t.Context(), path, patientTable(t), key, o))
 		}
-		sealed, err := Open(t.Context(), path, ReadOptions{})
+		stored, err := Open(t.Context(), path, ReadOptions{})
 		require.NoError(t, err)
-		defer sealed.Close()
-		assert.Equal(t, patients, decrypted(t, sealed, key))
-		client := localClient(t, ServerOptions{rig: tiny}, sealed, key)
+		defer stored.Close()
+		assert.Equal(t, patients, decrypted(t, stored, key))
+		client := localClient(t, ServerOptions{}, stored, key)
 		result, err := client.Query(t.Context(), Query{SQL: "SELECT * WHERE name LIKE 'alder%' AND name < 'B' AND owes > 0"})
 		require.NoError(t, err)
 		assert.Equal(t, patients[:1], result.Rows)

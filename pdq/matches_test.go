@@ -9,6 +9,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/gopdq/gopdq/internal/testkit/tiny"
 )
 
 func span(from, to int) []int {
@@ -20,20 +22,21 @@ func span(from, to int) []int {
 }
 
 // eachSetting runs a test in every mode on every engine that encrypts.
-func eachSetting(t *testing.T, test func(t *testing.T, open func(*Table) *Client)) {
+func eachSetting(t *testing.T, test func(t *testing.T, open func(*Table) setting)) {
 	for _, engine := range realEngines() {
 		for _, m := range modes {
 			t.Run(engine+"/"+string(m), func(t *testing.T) {
 				t.Parallel()
-				test(t, func(table *Table) *Client { return clientIn(t, m, ServerOptions{Engine: engine, rig: tiny}, table) })
+				test(t, func(table *Table) setting { return clientIn(t, m, ServerOptions{Engine: engine}, table) })
 			})
 		}
 	}
 }
 
 func TestAnyNumberOfMatches(t *testing.T) {
+	tiny.Rings(t)
 	const rows, s = 300, 5
-	eachSetting(t, func(t *testing.T, open func(*Table) *Client) {
+	eachSetting(t, func(t *testing.T, open func(*Table) setting) {
 		client := open(numbered(t, rows, func(row int) any { return row % (rows - 1) }))
 		for _, matches := range []int{0, 1, s} {
 			result, err := client.Query(t.Context(), Query{SQL: "SELECT id WHERE id < ?", Args: []any{matches}, MaxRows: s})
@@ -56,7 +59,8 @@ func TestAnyNumberOfMatches(t *testing.T) {
 }
 
 func TestEmptyTableAndTableOfZeros(t *testing.T) {
-	eachSetting(t, func(t *testing.T, open func(*Table) *Client) {
+	tiny.Rings(t)
+	eachSetting(t, func(t *testing.T, open func(*Table) setting) {
 		headerOnly, err := Read(t.Context(), "t", strings.NewReader("a,b\n"), ReadOptions{})
 		require.NoError(t, err)
 		zeros := newTable(t, []string{"a", "b"}, slices.Repeat([][]any{{0, ""}}, 3))
@@ -91,7 +95,7 @@ func TestMoreRowsThanTheUsualPrime(t *testing.T) {
 }
 
 func TestLongCellsAndChineseText(t *testing.T) {
-	t.Parallel()
+	tiny.Rings(t)
 	rows := [][]any{
 		{"北京", strings.Repeat("长城", 500)}, {"上海", strings.Repeat("x", 10*1024+1)}, {"北京", ""},
 		{"北京", strings.Repeat("y", 33)}, {"北京", nil},
@@ -99,7 +103,7 @@ func TestLongCellsAndChineseText(t *testing.T) {
 	for i := range 200 {
 		rows = slices.Insert(rows, 1, []any{fmt.Sprint("town ", i), "short"})
 	}
-	client := localClient(t, ServerOptions{Engine: "clear", rig: tiny}, newTable(t, []string{"city", "text"}, rows), nil)
+	client := localClient(t, ServerOptions{Engine: "clear"}, newTable(t, []string{"city", "text"}, rows), nil)
 	for _, city := range []string{"北京", "上海", "town 7"} {
 		result, err := client.Query(t.Context(), Query{SQL: "SELECT * WHERE city = ?", Args: []any{city}})
 		require.NoError(t, err)
@@ -109,14 +113,14 @@ func TestLongCellsAndChineseText(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, [][]any{{"上海"}}, result.Rows)
 
-	st, err := client.prepare(t.Context(), Query{SQL: "SELECT text"})
+	st, err := prepare(t, client.Client, Query{SQL: "SELECT text"})
 	require.NoError(t, err)
-	sums := st.plan.Comp.Sums
+	sums := st.Plan.Comp.Sums
 	assert.Equal(t, []int{132, 4}, []int{sums[1], sums[len(sums)-1]}, "a word that one cell reaches needs one sum and the spares")
 }
 
 func TestLongPatterns(t *testing.T) {
-	t.Parallel()
+	tiny.Rings(t)
 	const run = "the quick brown fox jumps over 中文"
 	texts := []any{run, "so " + run, strings.ToUpper(run) + "!", "a" + run[:20] + "x" + run[21:] + "b", run[1:], nil, "ab" + run + "cdefg"}
 	table := numbered(t, 140, func(row int) any {
@@ -125,7 +129,7 @@ func TestLongPatterns(t *testing.T) {
 		}
 		return fmt.Sprint(string(rune('À'+row)), row)
 	})
-	client := localClient(t, ServerOptions{Engine: "clear", rig: tiny}, table, nil)
+	client := localClient(t, ServerOptions{Engine: "clear"}, table, nil)
 	for pattern, want := range map[string][]int{
 		"%" + run + "%": {0, 1, 2, 6}, run + "%": {0, 2}, "%" + run: {0, 1}, "_%" + run[:20] + "_" + run[21:] + "%_": {3, 6},
 	} {
@@ -136,11 +140,12 @@ func TestLongPatterns(t *testing.T) {
 }
 
 func TestGoValuesInAndOut(t *testing.T) {
+	tiny.Rings(t)
 	day := time.Date(2024, 2, 29, 0, 0, 0, 0, time.UTC)
 	huge := Decimal("-123456789012345678901234567890.0123456789")
 	table := newTable(t, []string{"n", "price", "day", "name"}, [][]any{{7, huge, day, "Zoe\u0308"}, {8, 2.5, nil, "Al"}})
 	for _, m := range modes {
-		client := clientIn(t, m, ServerOptions{Engine: "clear", rig: tiny}, table)
+		client := clientIn(t, m, ServerOptions{Engine: "clear"}, table)
 		result, err := client.Query(t.Context(), Query{
 			SQL: "SELECT *, n / ? AS half, N * 2 WHERE day = ? AND price = ? AND name = ?", Args: []any{2.0, day, huge, "Zoë"},
 		})

@@ -6,65 +6,76 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	core "github.com/gopdq/gopdq/internal/client"
+	"github.com/gopdq/gopdq/internal/client/secrets"
+	"github.com/gopdq/gopdq/internal/data/value"
 	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/protocol/keys"
+	"github.com/gopdq/gopdq/internal/protocol/packing"
 	"github.com/gopdq/gopdq/internal/server/cache"
-	"github.com/gopdq/gopdq/internal/server/comp"
+	"github.com/gopdq/gopdq/internal/server/keyset"
+	"github.com/gopdq/gopdq/internal/server/scan"
 )
+
+func prepare(t testing.TB, client *Client, q Query) (*core.Prepared, error) {
+	return (*core.Client)(client).Prepare(t.Context(), core.Query{SQL: q.SQL, Args: q.Args, MaxRows: q.MaxRows})
+}
 
 // parties is a query taken apart, so that a test can look between its steps.
 type parties struct {
-	*state
-	set   *keys.Set
-	table *served
-	sent  []he.Seeded
+	*core.Prepared
+	secrets secrets.Secrets
+	job     *scan.Job
+	sent    []he.Seeded
 }
 
-func newParties(t testing.TB, client *Client, q Query) *parties {
+func newParties(t testing.TB, s setting, q Query) *parties {
 	t.Helper()
-	st, err := client.prepare(t.Context(), q)
+	prepared, err := prepare(t, s.Client, q)
 	require.NoError(t, err)
-	p, shrink := &parties{state: st}, client.options.rig.shrink
-	if st.secrets == nil {
-		st.secrets, err = keys.NewSecrets(st.engine, st.plan.Rings, shrink)
-		require.NoError(t, err)
-	}
-	message, _, err := st.secrets.Generate(t.Context(), st.engine, st.plan.Keys, 2, func(float64) {})
+	p, engine := &parties{Prepared: prepared}, prepared.Table.Engine
+	p.secrets, err = p.Table.NewSecrets(p.Plan.Rings)
 	require.NoError(t, err)
-	p.set, err = keys.Read(bytes.NewReader(message), shrink, func(*keys.Spec) (he.Engine, error) { return st.engine, nil })
+	message, _, err := p.secrets.Generate(t.Context(), engine, p.Plan.Keys, 2, func(float64) {})
 	require.NoError(t, err)
-	p.table = servedBy(t, client)
-	for _, tables := range st.plan.Matcher.Messages(st.Constants) {
-		ct, err := p.secret(t, st.plan.Big).Encrypt(tables, st.plan.Program.Top())
+	set, err := keyset.Read(bytes.NewReader(message), func(*keys.Spec) (he.Engine, error) { return engine, nil })
+	require.NoError(t, err)
+	p.job = &scan.Job{Table: s.served(t).Scan, Plan: p.Plan, Engine: engine, Keys: set, Cache: cache.New(0), Threads: 2, Done: func(float64) {}}
+	for _, tables := range p.Round().Messages {
+		ct, err := p.secret(t, p.Plan.Big).Encrypt(tables, p.Plan.Program.Top())
 		require.NoError(t, err)
 		p.sent = append(p.sent, ct)
 	}
 	return p
 }
 
-func servedBy(t testing.TB, client *Client) *served {
-	t.Helper()
-	table, err := client.server.(local).server.find("t")
-	require.NoError(t, err)
-	return table
-}
-
 func (p *parties) secret(t testing.TB, ring he.Params) he.Secret {
 	t.Helper()
-	secret, err := p.secrets.In(p.engine, ring)
+	secret, err := p.secrets.In(p.Table.Engine, ring)
 	require.NoError(t, err)
 	return secret
 }
 
-func (p *parties) job() *job {
-	return &job{table: p.table, plan: p.plan, keys: p.set, cache: cache.New(0), threads: 2, done: func(float64) {}}
-}
-
-func (p *parties) answer(t testing.TB, j *job) []comp.Packet {
+func (p *parties) answer(t testing.TB) []packing.Packet {
 	t.Helper()
-	packets, err := j.answer(t.Context(), p.sent)
+	packets, err := p.job.Answer(t.Context(), p.sent)
 	require.NoError(t, err)
 	return packets
+}
+
+func (p *parties) recover(packets []packing.Packet) ([][]value.Value, int, error) {
+	return p.Recover(p.secrets, packets)
+}
+
+// noise returns each coefficient of an answer as it decrypts, with its noise.
+func (p *parties) noise(t testing.TB, packets []packing.Packet) (all []int64) {
+	t.Helper()
+	for i, form := range p.Plan.Comp.Packets() {
+		coeffs, err := form.Noise(p.secret(t, form.Ring), packets[i])
+		require.NoError(t, err)
+		all = append(all, coeffs...)
+	}
+	return all
 }
 
 // numbered returns a table of the columns id and key, with a key for each row.

@@ -11,11 +11,12 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/gopdq/gopdq/internal/he"
-	"github.com/gopdq/gopdq/internal/protocol/keys"
 	"github.com/gopdq/gopdq/internal/testkit/sqltest"
+	"github.com/gopdq/gopdq/internal/testkit/tiny"
 )
 
 func TestConstantsChangeNoClearByte(t *testing.T) {
+	tiny.Rings(t)
 	long := "'" + strings.Repeat("long ", 100) + "'"
 	families := [][]string{
 		{"name = 'ab'", "name = 'absent'", "name = " + long, "name = NULL", "name = 5", "'' = name"},
@@ -40,9 +41,9 @@ func TestConstantsChangeNoClearByte(t *testing.T) {
 	}
 	table := newTable(t, sqltest.Columns, sqltest.New(2, 100).Rows)
 	for _, m := range modes {
-		client := clientIn(t, m, ServerOptions{rig: tiny}, table)
+		client := clientIn(t, m, ServerOptions{}, table)
 		all := families
-		if m != sealedMode {
+		if m != encryptedMode {
 			all = slices.Concat(families, inTheClear)
 		}
 		for _, family := range all {
@@ -54,21 +55,20 @@ func TestConstantsChangeNoClearByte(t *testing.T) {
 			}
 			var first seen
 			for i, where := range family {
-				st, err := client.prepare(t.Context(), Query{SQL: "SELECT id, name WHERE " + where})
+				p, err := prepare(t, client.Client, Query{SQL: "SELECT id, name WHERE " + where})
 				require.NoError(t, err, where)
-				if st.secrets == nil {
-					st.secrets, err = keys.NewSecrets(st.engine, st.plan.Rings, tiny.shrink)
-					require.NoError(t, err)
-				}
-				message, _, err := st.query(noDigest)
+				own, err := p.Table.NewSecrets(p.Plan.Rings)
+				require.NoError(t, err)
+				r := p.Round()
+				message, _, err := r.Encrypt(own, "")
 				require.NoError(t, err)
 				clearPart := message[:16+binary.LittleEndian.Uint32(message[8:])]
-				got := seen{string(clearPart), len(message), st.plan.Keys.Digest(), float64(st.plan.Comp.Size()), st.plan.Seconds}
+				got := seen{string(clearPart), len(message), r.Keys.Digest(), float64(r.Exchange.AnswerLimit()), r.Seconds}
 				if i == 0 {
 					first = got
 				}
 				assert.Equal(t, first, got, "%s: %s", m, where)
-				assert.EqualValues(t, len(message), querySize(st.plan, st.header(noDigest)))
+				assert.EqualValues(t, len(message), r.Exchange.QuerySize(r.Header))
 			}
 		}
 	}
@@ -97,6 +97,7 @@ func separation(a, b [][]float64) (most float64) {
 // One query, under one key, is answered many times from two tables that differ in
 // the rows that do not match: in their cells, and in where they stand.
 func TestTwoSidedHidesTheOtherRows(t *testing.T) {
+	tiny.Rings(t)
 	table := func(others func(i int) int, first int) *Table {
 		rows := [][]any{{0, 0}, {15, 999}}
 		for i := range 60 {
@@ -109,13 +110,14 @@ func TestTwoSidedHidesTheOtherRows(t *testing.T) {
 		for _, sql := range []string{"SELECT cell WHERE key = 7", "SELECT sum(cell) WHERE key = 7"} {
 			apart := map[mode]float64{}
 			for _, m := range []mode{plainMode, twoSidedMode} {
-				o := ServerOptions{Engine: engine, rig: tiny}
+				o := ServerOptions{Engine: engine}
 				p := newParties(t, clientIn(t, m, o, tables[0]), Query{SQL: sql, MaxRows: 2})
 				var views [2][][]float64
 				for i := range views {
-					other := servedBy(t, clientIn(t, m, o, tables[i]))
-					require.Equal(t, p.plan.Schema.Columns, other.schema.Columns)
-					for p.table = other; len(views[i]) < 50; {
+					other := clientIn(t, m, o, tables[i]).served(t)
+					require.Equal(t, p.Plan.Schema.Columns, other.Schema.Columns)
+					p.job.Table = other.Scan
+					for len(views[i]) < 50 {
 						views[i] = append(views[i], p.view(t))
 					}
 				}
@@ -130,16 +132,11 @@ func TestTwoSidedHidesTheOtherRows(t *testing.T) {
 // view answers once, and returns all that the client can decrypt: every
 // coefficient with its noise, that noise's size, and every power sum.
 func (p *parties) view(t *testing.T) (numbers []float64) {
-	packets, l := p.answer(t, p.job()), p.plan.Comp
-	secret := p.secret(t, l.Final)
-	for _, packet := range packets {
-		coeffs, err := l.Decrypt(secret, packet)
-		require.NoError(t, err)
-		for _, x := range coeffs {
-			numbers = append(numbers, float64(x), math.Abs(float64(x)))
-		}
+	packets, l := p.answer(t), p.Plan.Comp
+	for _, x := range p.noise(t, packets) {
+		numbers = append(numbers, float64(x), math.Abs(float64(x)))
 	}
-	words, err := l.Unpack(secret, packets, p.plan.Program.Scale())
+	words, err := l.Unpack(p.secret(t, l.Final), packets, p.Plan.Program.Scale())
 	require.NoError(t, err)
 	for _, sum := range slices.Concat(words...) {
 		numbers = append(numbers, float64(sum))
@@ -150,17 +147,17 @@ func (p *parties) view(t *testing.T) (numbers []float64) {
 // The statistical test above cannot see 2^-40. This one measures the noise before
 // and after the flood.
 func TestFloodIsFortyBitsAboveTheNoise(t *testing.T) {
+	tiny.Rings(t)
 	table := numbered(t, 500, func(row int) any { return row % 100 })
 	for _, engine := range realEngines() {
-		p := newParties(t, clientIn(t, twoSidedMode, ServerOptions{Engine: engine, rig: tiny}, table), Query{SQL: "SELECT * WHERE key = 7", MaxRows: 8})
-		secret, j := p.secret(t, p.plan.Comp.Small), p.job()
-		spy := &floodSpy{Evaluator: p.set.Comp, secret: secret}
-		j.keys = &keys.Set{Match: p.set.Match, Comp: spy}
-		p.answer(t, j)
+		p := newParties(t, clientIn(t, twoSidedMode, ServerOptions{Engine: engine}, table), Query{SQL: "SELECT * WHERE key = 7", MaxRows: 8})
+		spy := &floodSpy{Evaluator: p.job.Keys.Comp, secret: p.secret(t, p.Plan.Comp.Small)}
+		p.job.Keys.Comp = spy
+		p.answer(t)
 		require.NotEmpty(t, spy.gains)
 		coefficients := 0
-		for _, count := range p.plan.Comp.Packets() {
-			coefficients += count
+		for _, form := range p.Plan.Comp.Packets() {
+			coefficients += form.Count
 		}
 		assert.Greater(t, slices.Min(spy.gains), 40+math.Log2(float64(coefficients)), engine)
 	}
@@ -187,12 +184,13 @@ func (s *floodSpy) Flood(ct he.Ciphertext, bits int) (he.Ciphertext, error) {
 }
 
 func TestTwoSidedSchemaAndLimits(t *testing.T) {
+	tiny.Rings(t)
 	rows := slices.Repeat([][]any{{"Smith", 123457, "flu"}, {"Jones", 98765, "none"}}, 20)
 	table := newTable(t, []string{"name", "pay", "illness"}, rows)
-	o := ServerOptions{Engine: "clear", TwoSided: true, Search: []string{"NAME"}, Return: []string{"name", "t.pay"}, MaxRows: 20, rig: tiny}
+	o := ServerOptions{Engine: "clear", TwoSided: true, Search: []string{"NAME"}, Return: []string{"name", "t.pay"}, MaxRows: 20}
 	client := localClient(t, o, table, nil)
 	for _, secret := range []string{"Smith", "flu", "98765", "98764", "123457", `"size"`} {
-		assert.NotContains(t, string(servedBy(t, client).published), secret)
+		assert.NotContains(t, string(client.served(t).Published), secret)
 	}
 	result, err := client.Query(t.Context(), Query{SQL: "SELECT * WHERE name = 'Smith'"})
 	require.NoError(t, err)
@@ -212,11 +210,11 @@ func TestTwoSidedSchemaAndLimits(t *testing.T) {
 	}
 
 	// The server does not rely on the client's own check.
-	st, err := client.prepare(t.Context(), Query{SQL: "SELECT name"})
+	st, err := prepare(t, client.Client, Query{SQL: "SELECT name"})
 	require.NoError(t, err)
-	header := st.header(noDigest)
+	header := st.Round().Header
 	header.Shape.Columns = []int{2}
-	_, err = client.server.(local).server.accept(&header)
+	_, err = client.server.inner.Judge(&header, nil)
 	require.ErrorIs(t, err, ErrQuery)
 
 	o.Search = []string{"nane"}

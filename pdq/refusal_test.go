@@ -11,6 +11,7 @@ import (
 
 	"github.com/gopdq/gopdq/internal/protocol/shape"
 	"github.com/gopdq/gopdq/internal/testkit/sqltest"
+	"github.com/gopdq/gopdq/internal/testkit/tiny"
 )
 
 func repeated(format, separator string, n int) string {
@@ -69,15 +70,15 @@ func TestLimitsAreAboveWhatPeopleWrite(t *testing.T) {
 		for _, where := range []string{
 			eight, "key IN (" + repeated("'%d'", ",", 64) + ")", "key LIKE '%" + strings.Repeat("a", 32) + "%'", "key LIKE 'a%b%c%d'",
 		} {
-			st, err := client.prepare(t.Context(), Query{SQL: "SELECT * WHERE " + where, MaxRows: 4096})
+			st, err := prepare(t, client.Client, Query{SQL: "SELECT * WHERE " + where, MaxRows: 4096})
 			require.NoError(t, err, "%s: %s", m, where)
-			assert.True(t, st.plan.Big.Secure() && st.plan.Comp.Small.Secure() && st.plan.Comp.Final.Secure())
+			assert.True(t, st.Plan.Big.Secure() && st.Plan.Comp.Small.Secure() && st.Plan.Comp.Final.Secure())
 		}
 	}
 }
 
 func TestMalformedShapesAreRefused(t *testing.T) {
-	described := servedBy(t, localClient(t, ServerOptions{}, numbered(t, 1, func(int) any { return 1 }), nil)).schema
+	described := localClient(t, ServerOptions{}, numbered(t, 1, func(int) any { return 1 }), nil).served(t).Schema
 	for _, malformed := range []string{
 		`{"where":{"op":"fixed"},"totals":[{"of":{"operator":"+","operands":[{},{}],"number":1,"scale":1000000}}]}`,
 		`{"where":{"op":"fixed"},"totals":[{"of":{"operands":[{"column":9}]}}]}`,
@@ -94,11 +95,27 @@ func TestMalformedShapesAreRefused(t *testing.T) {
 }
 
 func TestAmbiguousDivisionIsRefused(t *testing.T) {
+	tiny.Rings(t)
 	table := newTable(t, []string{"price"}, [][]any{{1.5}, {1.5}})
-	client := localClient(t, ServerOptions{Engine: "clear", rig: tiny}, table, nil)
+	client := localClient(t, ServerOptions{Engine: "clear"}, table, nil)
 	_, err := client.Query(t.Context(), Query{SQL: "SELECT sum(price) / 2"})
 	require.ErrorContains(t, err, "multiply the sum by 1.0")
 	result, err := client.Query(t.Context(), Query{SQL: "SELECT sum(price) * 1.0 / 2"})
 	require.NoError(t, err)
 	assert.Equal(t, [][]any{{1.5}}, result.Rows)
+}
+
+func TestNamesCompareAlikeEverywhere(t *testing.T) {
+	tiny.Rings(t)
+	named := func(name string) *Table {
+		table, err := NewTable(name, []string{"Größe", "id"}, [][]any{{1, 2}})
+		require.NoError(t, err)
+		return table
+	}
+	_, err := NewServer(ServerOptions{}, named("Caf\u00e9"), named("cafe\u0301"))
+	require.ErrorContains(t, err, "two tables")
+	client := localClient(t, ServerOptions{Engine: "clear", Search: []string{"T.GRO\u0308ßE"}}, named("t"), nil)
+	result, err := client.Query(t.Context(), Query{SQL: "SELECT id WHERE größe = 1"})
+	require.NoError(t, err)
+	assert.Equal(t, []int{2}, ids(result))
 }

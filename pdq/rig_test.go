@@ -8,12 +8,10 @@ import (
 
 	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/he/cleartext"
+	"github.com/gopdq/gopdq/internal/server"
 )
 
 func init() { he.Register(cleartext.Engine{}) }
-
-// tiny runs in rings of 64 to 512 slots, with answers in 32.
-var tiny = rig{shrink: 7}
 
 // realEngines lists those that encrypt, among the ones built in.
 func realEngines() []string {
@@ -30,21 +28,33 @@ func newTable(t testing.TB, columns []string, rows [][]any) *Table {
 	return table
 }
 
-// localClient returns a client of one table, in the rings of the server's rig.
-func localClient(t testing.TB, o ServerOptions, table *Table, key *Key) *Client {
+// setting is a server of one table, named t, with a client of it.
+type setting struct {
+	*Client
+	server *Server
+}
+
+func localClient(t testing.TB, o ServerOptions, table *Table, key *Key) setting {
 	t.Helper()
 	server, err := NewServer(o, table)
 	require.NoError(t, err)
-	return Local(server, ClientOptions{Key: key, rig: o.rig})
+	return setting{Local(server, ClientOptions{Key: key}), server}
 }
 
-// sealTable encrypts a table into a new file, and opens that.
-func sealTable(t testing.TB, table *Table, key *Key, o EncryptOptions) (sealed *Table, path string) {
+func (s setting) served(t testing.TB) *server.Served {
+	t.Helper()
+	table, err := s.server.inner.Find("t")
+	require.NoError(t, err)
+	return table
+}
+
+// encryptTable encrypts a table into a new file, and opens that.
+func encryptTable(t testing.TB, table *Table, key *Key, o EncryptOptions) (stored *Table, path string) {
 	t.Helper()
 	path = filepath.Join(t.TempDir(), table.Name()+".pdq")
 	require.NoError(t, Encrypt(t.Context(), path, table, key, o))
-	sealed, err := Open(t.Context(), path, ReadOptions{})
+	stored, err := Open(t.Context(), path, ReadOptions{})
 	require.NoError(t, err)
-	t.Cleanup(func() { require.NoError(t, sealed.Close()) })
-	return sealed, path
+	t.Cleanup(func() { require.NoError(t, stored.Close()) })
+	return stored, path
 }

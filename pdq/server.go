@@ -1,23 +1,13 @@
 package pdq
 
 import (
-	"cmp"
 	"context"
 	"log/slog"
 	"net/http"
-	"slices"
-	"strings"
-	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
-	"github.com/gopdq/gopdq/internal/he/engines"
-	"github.com/gopdq/gopdq/internal/protocol/api"
-	"github.com/gopdq/gopdq/internal/protocol/keys"
-	"github.com/gopdq/gopdq/internal/protocol/shape"
-	"github.com/gopdq/gopdq/internal/server/admit"
-	"github.com/gopdq/gopdq/internal/server/cache"
+	"github.com/gopdq/gopdq/internal/server"
 )
 
 // ServerOptions configure a [Server]. The zero value is ready for use.
@@ -61,48 +51,25 @@ type ServerOptions struct {
 	// The default logs nothing.
 	Logger *slog.Logger
 
-	rig rig
+	_ struct{}
 }
 
 // Server answers queries about its tables, from [Local] clients and as an
 // [net/http.Handler]. It is safe for concurrent use.
-type Server struct {
-	options ServerOptions
-	cache   *cache.Cache
-	pool    *admit.Pool[*keys.Set]
-	handler func() http.Handler
-
-	setting sync.Mutex
-	tables  atomic.Pointer[[]*offer]
-}
-
-// offer is a served table, with what the server keeps besides.
-type offer struct {
-	*served
-	source  *Table
-	gzipped func() []byte
-}
-
-var silent = slog.New(slog.DiscardHandler)
+type Server struct{ inner *server.Server }
 
 // NewServer returns a server of these tables.
 func NewServer(o ServerOptions, tables ...*Table) (*Server, error) {
-	if o.MaxRows < 0 || o.MaxRows > shape.MaxRows {
-		return nil, optionError("--max-rows %d is outside 1 to %d", o.MaxRows, shape.MaxRows)
-	}
-	if o.MaxWork < 0 || min(o.MaxRunning, o.MaxWaiting, o.MaxKeySets) < 0 {
-		return nil, optionError("a limit on work, queries or key sets is negative\nhint: 0 means the default")
-	}
-	if _, err := engines.Find(o.Engine); err != nil {
+	inner, err := server.New(server.Options{
+		Engine: o.Engine, Threads: o.Threads,
+		Memory: o.Memory, MaxWork: o.MaxWork, MaxRunning: o.MaxRunning, MaxWaiting: o.MaxWaiting, MaxKeySets: o.MaxKeySets,
+		TwoSided: o.TwoSided, Search: o.Search, Return: o.Return, MaxRows: o.MaxRows,
+		Token: o.Token, Public: o.Public, Logger: o.Logger,
+	})
+	if err != nil {
 		return nil, err
 	}
-	if err := api.CheckToken(o.Token); err != nil {
-		return nil, err
-	}
-	o.Threads, o.Logger, o.MaxWork = threadsOr(o.Threads), cmp.Or(o.Logger, silent), cmp.Or(o.MaxWork, 10*time.Minute)
-	s := &Server{options: o, cache: cache.New(0)}
-	s.pool, s.handler = newPool(&o, s.cache), sync.OnceValue(s.newHandler)
-	s.tables.Store(new([]*offer))
+	s := &Server{inner}
 	if err := s.SetTables(tables...); err != nil {
 		return nil, err
 	}
@@ -113,62 +80,21 @@ func NewServer(o ServerOptions, tables ...*Table) (*Server, error) {
 // after an error the old ones stay. A table that is served already keeps its
 // schema and its prepared plaintexts.
 func (s *Server) SetTables(tables ...*Table) error {
-	if slices.Contains(tables, nil) {
-		return optionError("a table is nil")
-	}
-	if err := checkListed(slices.Concat(s.options.Search, s.options.Return), tables); err != nil {
-		return err
-	}
-	s.setting.Lock()
-	defer s.setting.Unlock()
-	old, all := *s.tables.Load(), make([]*offer, len(tables))
+	sources := make([]server.Source, len(tables))
 	for i, t := range tables {
-		if slices.ContainsFunc(tables[:i], func(other *Table) bool { return strings.EqualFold(other.name, t.name) }) {
-			return optionError("two tables are named %s\nhint: rename one of the files", t.name)
+		if t == nil {
+			return fault.Usage("a table is nil")
 		}
-		if at := slices.IndexFunc(old, func(o *offer) bool { return o.source == t }); at >= 0 {
-			all[i] = old[at]
-			continue
-		}
-		fresh, err := serve(t, &s.options)
-		if err != nil {
-			return err
-		}
-		all[i] = &offer{fresh, t, sync.OnceValue(func() []byte { return api.Gzip(fresh.published) })}
+		sources[i] = t.source()
 	}
-	s.tables.Store(&all)
-	for _, o := range old {
-		if !slices.Contains(all, o) {
-			s.cache.Forget(o.digest)
-		}
-	}
-	return nil
+	return s.inner.SetTables(sources...)
 }
 
 // Drain waits for the requests that are now under way to end, and holds up no
 // new one. Called after [Server.SetTables], it tells when old tables may be closed.
-func (s *Server) Drain(ctx context.Context) error { return s.pool.Drain(ctx) }
+func (s *Server) Drain(ctx context.Context) error { return s.inner.Pool.Drain(ctx) }
 
-func (s *Server) find(name string) (*served, error) {
-	t, err := s.offerOf(name)
-	if err != nil {
-		return nil, err
-	}
-	return t.served, nil
-}
-
-func (s *Server) offerOf(name string) (*offer, error) {
-	for _, t := range *s.tables.Load() {
-		if t.schema.Name == name {
-			return t, nil
-		}
-	}
-	return nil, fault.New(fault.ErrStale, "the server has no such table")
-}
-
-func (s *Server) names() (names []string) {
-	for _, t := range *s.tables.Load() {
-		names = append(names, t.schema.Name)
-	}
-	return names
-}
+// ServeHTTP serves the routes of docs/wire.md, with /healthz and /metrics. It
+// sets its own deadlines on bodies; those on headers and idle connections are
+// the [net/http.Server]'s to set.
+func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) { s.inner.ServeHTTP(w, r) }

@@ -12,6 +12,11 @@ import (
 	"testing"
 	"time"
 
+	core "github.com/gopdq/gopdq/internal/client"
+	"github.com/gopdq/gopdq/internal/client/remote"
+	"github.com/gopdq/gopdq/internal/server"
+	"github.com/gopdq/gopdq/internal/server/keyset"
+
 	"github.com/stretchr/testify/require"
 
 	"github.com/gopdq/gopdq/internal/he"
@@ -20,6 +25,7 @@ import (
 	"github.com/gopdq/gopdq/internal/protocol/wire"
 	"github.com/gopdq/gopdq/internal/testkit/frametest"
 	"github.com/gopdq/gopdq/internal/testkit/sqltest"
+	"github.com/gopdq/gopdq/internal/testkit/tiny"
 )
 
 // The fuzzers write a header, and get a frame with the right checksums and the
@@ -41,14 +47,14 @@ func serviceFuzzServer(f *testing.F, twoSided bool) *Server {
 func httpFuzzPost(t *testing.T, server *Server, path string, frame []byte) int {
 	response := httpPost(server, path, frame)
 	require.Less(t, response.Code, http.StatusInternalServerError)
-	require.Zero(t, server.pool.Usage().RequestBytes)
+	require.Zero(t, server.inner.Pool.Usage().RequestBytes)
 	return response.Code
 }
 
 // serviceKeysFor returns a key set of zeros with a patch, if the header is a small one's.
 func serviceKeysFor(header []byte, at uint, patch []byte) []byte {
 	var size int64
-	_, _ = keys.Read(bytes.NewReader(frametest.Forge(wire.Keys, 1, header, nil)), tiny.shrink, func(spec *keys.Spec) (he.Engine, error) {
+	_, _ = keyset.Read(bytes.NewReader(frametest.Forge(wire.Keys, 1, header, nil)), func(spec *keys.Spec) (he.Engine, error) {
 		size = min(spec.Size()-wire.Size(spec, 0), 4<<20)
 		return nil, errors.ErrUnsupported
 	})
@@ -59,7 +65,7 @@ func serviceKeysFor(header []byte, at uint, patch []byte) []byte {
 func serviceUploadAfresh(t *testing.T, server *Server, frame []byte) (digest string) {
 	digest = hex.EncodeToString(frame[len(frame)-sha256.Size:])
 	status := httpFuzzPost(t, server, "/v1/keys", frame)
-	ticket, err := server.pool.Enter()
+	ticket, err := server.inner.Pool.Enter()
 	require.NoError(t, err)
 	defer ticket.Leave()
 	require.Equal(t, status == http.StatusNoContent, ticket.Pin(digest))
@@ -67,11 +73,12 @@ func serviceUploadAfresh(t *testing.T, server *Server, frame []byte) (digest str
 }
 
 func FuzzKeySet(f *testing.F) {
+	tiny.Rings(f)
 	server := serviceFuzzServer(f, true)
 	for _, sql := range serviceFuzzSQL {
-		st, err := Local(server, ClientOptions{rig: tiny}).prepare(f.Context(), Query{SQL: sql, MaxRows: 2})
+		st, err := prepare(f, Local(server, ClientOptions{}), Query{SQL: sql, MaxRows: 2})
 		require.NoError(f, err)
-		header, _ := json.Marshal(st.plan.Keys)
+		header, _ := json.Marshal(st.Plan.Keys)
 		f.Add(header, uint(40), []byte{1})
 	}
 	f.Fuzz(func(t *testing.T, header []byte, at uint, patch []byte) {
@@ -81,14 +88,16 @@ func FuzzKeySet(f *testing.F) {
 }
 
 func FuzzQuery(f *testing.F) {
+	tiny.Rings(f)
 	key := NewKey()
-	sealed, _ := sealTable(f, newTable(f, sqltest.Columns, sqltest.New(1, 40).Rows), key, EncryptOptions{rig: tiny})
-	servers := []*Server{serviceFuzzServer(f, false), serviceFuzzServer(f, true), serviceServer(f, ServerOptions{Memory: 128 << 20, Threads: 1}, sealed)}
+	stored, _ := encryptTable(f, newTable(f, sqltest.Columns, sqltest.New(1, 40).Rows), key, EncryptOptions{})
+	servers := []*Server{serviceFuzzServer(f, false), serviceFuzzServer(f, true), serviceServer(f, ServerOptions{Memory: 128 << 20, Threads: 1}, stored)}
 	for i, server := range servers {
 		for _, sql := range serviceFuzzSQL {
-			if st, err := Local(server, ClientOptions{Key: key, rig: tiny}).prepare(f.Context(), Query{SQL: sql, MaxRows: 2}); err == nil {
-				st.published = "$S"
-				header, _ := json.Marshal(st.header("$K"))
+			if st, err := prepare(f, Local(server, ClientOptions{Key: key}), Query{SQL: sql, MaxRows: 2}); err == nil {
+				r := st.Round()
+				r.Header.Schema, r.Header.Keys = "$S", "$K"
+				header, _ := json.Marshal(r.Header)
 				f.Add(uint8(i), string(header), uint(40), []byte{1})
 			}
 		}
@@ -96,25 +105,26 @@ func FuzzQuery(f *testing.F) {
 	f.Fuzz(func(t *testing.T, which uint8, text string, at uint, patch []byte) {
 		server := servers[int(which)%len(servers)]
 		httpFuzzPost(t, server, "/v1/query", patch)
-		table, err := server.find("t")
+		table, err := server.inner.Find("t")
 		require.NoError(t, err)
-		text = strings.Replace(text, "$S", table.digest, 1)
+		text = strings.Replace(text, "$S", table.Digest, 1)
 		if httpFuzzPost(t, server, "/v1/check", frametest.Forge(wire.Query, 1, []byte(text), nil)) != http.StatusNoContent {
 			return
 		}
-		var header queryHeader
+		var header api.QueryHeader
 		require.NoError(t, json.NewDecoder(strings.NewReader(text)).Decode(&header))
-		j, err := server.judge(&header)
+		j, err := server.inner.Judge(&header, nil)
 		require.NoError(t, err)
-		spec, _ := json.Marshal(j.plan.Keys)
+		spec, _ := json.Marshal(j.Keys)
 		text = strings.Replace(text, "$K", serviceUploadAfresh(t, server, serviceKeysFor(spec, 0, nil)), 1)
-		body := make([]byte, querySize(j.plan, header)-wire.Size(header, 0))
+		body := make([]byte, j.Exchange.QuerySize(header)-wire.Size(header, 0))
 		httpFuzzPost(t, server, "/v1/query", frametest.Forge(wire.Query, 1, []byte(text), frametest.Patch(body, at, patch)))
 	})
 }
 
 // A patch that knows nothing of the secret key gives the right rows or an error.
 func FuzzAnswer(f *testing.F) {
+	tiny.Rings(f)
 	server := serviceServer(f, ServerOptions{})
 	recordings := []*serviceRecording{
 		serviceRecord(f, server, Query{SQL: "SELECT * WHERE id < 3", MaxRows: 4}),
@@ -138,37 +148,40 @@ func FuzzAnswer(f *testing.F) {
 
 // serviceLiar publishes any schema.
 type serviceLiar struct {
-	transport
+	api.Transport
 	published []byte
 }
 
-func (l serviceLiar) schema(context.Context, string) ([]byte, error) {
-	return l.published, api.CheckBulk(l.published)
+func (l serviceLiar) Schema(context.Context, string) ([]byte, error) {
+	return l.published, remote.CheckBulk(l.published)
 }
 
 func FuzzSchema(f *testing.F) {
-	server := serviceFuzzServer(f, false)
-	for _, s := range []*Server{server, serviceFuzzServer(f, true)} {
-		table, err := s.find("t")
+	tiny.Rings(f)
+	honest := serviceFuzzServer(f, false)
+	for _, s := range []*Server{honest, serviceFuzzServer(f, true)} {
+		table, err := s.inner.Find("t")
 		require.NoError(f, err)
 		for i := range serviceFuzzSQL {
-			f.Add(table.published, uint8(i))
+			f.Add(table.Published, uint8(i))
 		}
 	}
 	f.Fuzz(func(t *testing.T, published []byte, which uint8) {
-		client := newClient(serviceLiar{local{server}, published}, "", ClientOptions{rig: tiny})
+		client := (*Client)(core.New(serviceLiar{server.Local{Server: honest.inner}, published}, "", core.Options{}))
 		_, _ = client.Schemas(t.Context())
-		st, err := client.prepare(t.Context(), Query{SQL: serviceFuzzSQL[int(which)%len(serviceFuzzSQL)], MaxRows: 2})
+		p, err := prepare(t, client, Query{SQL: serviceFuzzSQL[int(which)%len(serviceFuzzSQL)], MaxRows: 2})
 		if err != nil {
 			return
 		}
-		require.NoError(t, st.plan.Validate(tiny.shrink), "the rings are not secure")
-		r := serviceRecording{state: st}
-		st.secrets, err = keys.NewSecrets(st.engine, st.plan.Rings, tiny.shrink)
+		require.NoError(t, p.Plan.Validate(), "the rings are not secure")
+		r, round := serviceRecording{Prepared: p}, p.Round()
+		r.secrets, err = p.Table.NewSecrets(p.Plan.Rings)
 		require.NoError(t, err)
-		_, r.digest, err = st.query(noDigest)
+		_, r.digest, err = round.Encrypt(r.secrets, core.NoDigest)
 		require.NoError(t, err)
-		header, _ := json.Marshal(answerHeader{Engine: st.plan.Schema.Engine, Query: r.digest})
-		_, _ = r.read(frametest.Forge(wire.Answer, 1, header, make([]byte, min(st.plan.Comp.Size(), 1<<20))))
+		header := api.AnswerHeader{Engine: p.Table.Schema.Engine, Query: r.digest}
+		encoded, _ := json.Marshal(header)
+		body := make([]byte, min(round.Exchange.AnswerSize(header)-wire.Size(header, 0), 1<<20))
+		_, _ = r.read(frametest.Forge(wire.Answer, 1, encoded, body))
 	})
 }

@@ -12,32 +12,37 @@ import (
 	"strings"
 	"testing"
 
+	core "github.com/gopdq/gopdq/internal/client"
+	"github.com/gopdq/gopdq/internal/client/secrets"
+	"github.com/gopdq/gopdq/internal/data/value"
+
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/gopdq/gopdq/internal/protocol/keys"
+	"github.com/gopdq/gopdq/internal/protocol/api"
 	"github.com/gopdq/gopdq/internal/protocol/wire"
 	"github.com/gopdq/gopdq/internal/testkit/frametest"
+	"github.com/gopdq/gopdq/internal/testkit/tiny"
 )
 
 // serviceRecording is one query's messages, with the state that reads its answer.
 type serviceRecording struct {
-	server              *Server
-	state               *state
+	*core.Prepared
+	secrets             secrets.Secrets
 	keys, query, answer []byte
 	keySet, digest      string
 }
 
 func serviceRecord(t testing.TB, server *Server, q Query) *serviceRecording {
 	t.Helper()
-	st, err := Local(server, ClientOptions{rig: tiny}).prepare(t.Context(), q)
+	p, err := prepare(t, Local(server, ClientOptions{}), q)
 	require.NoError(t, err)
-	r := &serviceRecording{server: server, state: st}
-	st.secrets, err = keys.NewSecrets(st.engine, st.plan.Rings, tiny.shrink)
+	r := &serviceRecording{Prepared: p}
+	r.secrets, err = p.Table.NewSecrets(p.Plan.Rings)
 	require.NoError(t, err)
-	r.keys, r.keySet, err = st.secrets.Generate(t.Context(), st.engine, st.plan.Keys, 1, func(float64) {})
+	r.keys, r.keySet, err = r.secrets.Generate(t.Context(), p.Table.Engine, p.Plan.Keys, 1, func(float64) {})
 	require.NoError(t, err)
-	r.query, r.digest, err = st.query(r.keySet)
+	r.query, r.digest, err = p.Round().Encrypt(r.secrets, r.keySet)
 	require.NoError(t, err)
 	require.Equal(t, http.StatusNoContent, httpPost(server, "/v1/keys", r.keys).Code)
 	answered := httpPost(server, "/v1/query", r.query)
@@ -48,13 +53,13 @@ func serviceRecord(t testing.TB, server *Server, q Query) *serviceRecording {
 
 // read returns the rows that an answer gives.
 func (r *serviceRecording) read(answer []byte) (rows [][]any, err error) {
-	_, packets, err := readAnswer(r.state.plan, r.digest, answer)
+	_, packets, err := api.ExchangeOf(r.Plan).ReadAnswer(r.Table.Schema.Engine, r.digest, answer)
 	if err != nil {
 		return nil, err
 	}
-	fetched, _, err := r.state.recover(packets)
+	fetched, _, err := r.Recover(r.secrets, packets)
 	for _, row := range fetched {
-		rows = append(rows, cellsOf(row))
+		rows = append(rows, value.Native(row))
 	}
 	return rows, err
 }
@@ -74,6 +79,7 @@ func serviceEdit(t *testing.T, frame []byte, old, replacement string) []byte {
 }
 
 func TestServiceBadBytesGetAReasonAndStayOutOfTheLog(t *testing.T) {
+	tiny.Rings(t)
 	const mark = "words-of-a-client"
 	var log bytes.Buffer
 	server := serviceServer(t, ServerOptions{Logger: slog.New(slog.NewTextHandler(&log, &slog.HandlerOptions{Level: slog.LevelDebug}))})
@@ -118,27 +124,26 @@ func TestServiceBadBytesGetAReasonAndStayOutOfTheLog(t *testing.T) {
 	}
 	assert.Contains(t, log.String(), "outcome=damaged")
 	assert.NotContains(t, log.String(), mark)
-	assert.Zero(t, server.pool.Usage().RequestBytes)
+	assert.Zero(t, server.inner.Pool.Usage().RequestBytes)
 	assert.Equal(t, http.StatusOK, httpPost(server, "/v1/query", r.query).Code)
 }
 
 func TestServiceRefusesInsecureRingsFromEitherSide(t *testing.T) {
+	tiny.Rings(t)
 	r := serviceRecord(t, serviceServer(t, ServerOptions{}), serviceQuery(1))
-	secure, err := NewServer(ServerOptions{}, serviceTable(t, 0))
-	require.NoError(t, err)
-	assert.Equal(t, http.StatusBadRequest, httpPost(secure, "/v1/keys", r.keys).Code)
-
 	key := NewKey()
-	sealed, _ := sealTable(t, serviceTable(t, 0), key, EncryptOptions{Search: []string{"name"}, rig: tiny})
-	tap := &httpTap{next: serviceServer(t, ServerOptions{}, sealed)}
-	client, err := Connect(httpServe(t, tap), ClientOptions{Key: key})
-	require.NoError(t, err)
-	_, err = client.Query(t.Context(), serviceQuery(1))
+	stored, _ := encryptTable(t, serviceTable(t, 0), key, EncryptOptions{Search: []string{"name"}})
+	tap := &httpTap{next: serviceServer(t, ServerOptions{}, stored)}
+
+	tiny.Off(t)
+	assert.Equal(t, http.StatusBadRequest, httpPost(serviceServer(t, ServerOptions{}), "/v1/keys", r.keys).Code)
+	_, err := httpClient(t, httpServe(t, tap), ClientOptions{Key: key}).Query(t.Context(), serviceQuery(1))
 	require.ErrorContains(t, err, "ring")
 	assert.Len(t, tap.to(""), 2, "it sent something after it saw the schema")
 }
 
 func TestServiceAlteredAnswersNeverGiveWrongRows(t *testing.T) {
+	tiny.Rings(t)
 	server, random := serviceServer(t, ServerOptions{}), rand.New(rand.NewPCG(6, 6))
 	for _, q := range []Query{serviceQuery(9), {SQL: "SELECT count(*), sum(account) WHERE id < 50"}} {
 		r := serviceRecord(t, server, q)
@@ -167,6 +172,7 @@ func TestServiceAlteredAnswersNeverGiveWrongRows(t *testing.T) {
 }
 
 func TestServiceClientAsksOnceWhateverItDecrypts(t *testing.T) {
+	tiny.Rings(t)
 	garble := func(path string, answer []byte) []byte {
 		if path != "/v1/query" {
 			return answer
@@ -181,6 +187,7 @@ func TestServiceClientAsksOnceWhateverItDecrypts(t *testing.T) {
 }
 
 func TestServiceClientBoundsWhatAServerSays(t *testing.T) {
+	tiny.Rings(t)
 	server := serviceServer(t, ServerOptions{Engine: "clear"})
 	wide := `{"name":"w","kind":"text","key_bits":33554432,"cell_bits":33554455,"bytes":4194304,"chars":4194304,"char_bits":21}`
 	kind, _ := json.Marshal(serviceTable(t, 0).clear.Columns[1].Kind)

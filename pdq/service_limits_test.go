@@ -6,7 +6,6 @@ import (
 	"io"
 	"net"
 	"net/http"
-	"runtime"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -16,9 +15,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/gopdq/gopdq/internal/protocol/plan"
-	"github.com/gopdq/gopdq/internal/protocol/shape"
-	"github.com/gopdq/gopdq/internal/server/admit"
+	"github.com/gopdq/gopdq/internal/testkit/tiny"
 )
 
 func serviceAwait(t *testing.T, what string, condition func() bool) {
@@ -40,24 +37,25 @@ func serviceStart(ctx context.Context, client *Client, row int) <-chan error {
 }
 
 func TestServiceRefusesACostlyQueryBeforeItsKeys(t *testing.T) {
+	tiny.Rings(t)
 	for flag, o := range map[string]ServerOptions{"--max-work": {MaxWork: time.Microsecond}, "--memory": {Memory: 1 << 20}} {
 		server := serviceServer(t, o)
 		tap := &httpTap{next: server}
-		for _, client := range []*Client{httpClient(t, httpServe(t, tap), ClientOptions{}), Local(server, ClientOptions{rig: tiny})} {
+		for _, client := range []*Client{httpClient(t, httpServe(t, tap), ClientOptions{}), Local(server, ClientOptions{})} {
 			_, err := client.Query(t.Context(), serviceQuery(1))
 			require.ErrorIs(t, err, ErrTooCostly)
 			require.ErrorContains(t, err, flag)
 		}
 		assert.Empty(t, tap.to("/v1/keys"))
-		assert.Zero(t, server.pool.Usage())
+		assert.Zero(t, server.inner.Pool.Usage())
 	}
 	unlimited := serviceServer(t, ServerOptions{MaxWork: time.Microsecond, Memory: -1})
 	serviceAsk(t, httpClient(t, httpServe(t, unlimited), ClientOptions{}), 1, 0)
-	assert.Zero(t, unlimited.cache.Used())
+	assert.Zero(t, unlimited.inner.Cache.Used())
 }
 
 func TestServiceOverloadIsWaitedOut(t *testing.T) {
-	t.Parallel()
+	tiny.Rings(t)
 	gate := newServiceGate(t)
 	server := serviceServer(t, ServerOptions{Engine: gate.name, MaxRunning: 1, MaxWaiting: 1})
 	tap := &httpTap{next: server}
@@ -66,7 +64,7 @@ func TestServiceOverloadIsWaitedOut(t *testing.T) {
 	running := serviceStart(t.Context(), client, 1)
 	<-gate.reached
 	waiting := serviceStart(t.Context(), client, 2)
-	serviceAwait(t, "a query waits", func() bool { return server.pool.Usage().Waiting == 1 })
+	serviceAwait(t, "a query waits", func() bool { return server.inner.Pool.Usage().Waiting == 1 })
 
 	_, err := httpClient(t, url, ClientOptions{BusyWait: -1}).Query(t.Context(), serviceQuery(3))
 	require.ErrorIs(t, err, ErrBusy)
@@ -80,6 +78,7 @@ func TestServiceOverloadIsWaitedOut(t *testing.T) {
 }
 
 func TestServiceClientWaitsOutAProxyOnEveryRoute(t *testing.T) {
+	tiny.Rings(t)
 	server := serviceServer(t, ServerOptions{Engine: "clear"})
 	var requests atomic.Int32
 	url := httpServe(t, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
@@ -96,6 +95,7 @@ func TestServiceClientWaitsOutAProxyOnEveryRoute(t *testing.T) {
 }
 
 func TestServiceStopsWorkForAClientThatLeft(t *testing.T) {
+	tiny.Rings(t)
 	gate := newServiceGate(t) // which never opens
 	server := serviceServer(t, ServerOptions{Engine: gate.name, MaxRunning: 1})
 	client := httpClient(t, httpServe(t, server), ClientOptions{})
@@ -104,16 +104,17 @@ func TestServiceStopsWorkForAClientThatLeft(t *testing.T) {
 	running := serviceStart(first, client, 1)
 	<-gate.reached
 	waiting := serviceStart(second, client, 2)
-	serviceAwait(t, "a query waits", func() bool { return server.pool.Usage().Waiting == 1 })
+	serviceAwait(t, "a query waits", func() bool { return server.inner.Pool.Usage().Waiting == 1 })
 	leaveWaiting()
-	serviceAwait(t, "it leaves the queue", func() bool { return server.pool.Usage().Waiting == 0 })
+	serviceAwait(t, "it leaves the queue", func() bool { return server.inner.Pool.Usage().Waiting == 0 })
 	leaveRunning()
-	serviceAwait(t, "the work stops", func() bool { return server.pool.Usage().RequestBytes == 0 })
+	serviceAwait(t, "the work stops", func() bool { return server.inner.Pool.Usage().RequestBytes == 0 })
 	require.ErrorIs(t, <-running, context.Canceled)
 	require.ErrorIs(t, <-waiting, context.Canceled)
 }
 
 func TestServiceQueriesFinishOnTheOldTable(t *testing.T) {
+	tiny.Rings(t)
 	gate := newServiceGate(t)
 	server := serviceServer(t, ServerOptions{Engine: gate.name})
 	running := serviceStart(t.Context(), httpClient(t, httpServe(t, server), ClientOptions{}), 1)
@@ -129,7 +130,7 @@ func TestServiceQueriesFinishOnTheOldTable(t *testing.T) {
 
 // The server holds only a few of the sixteen key sets, so clients evict one another.
 func TestServiceSixteenClientsThroughReloadAndRestart(t *testing.T) {
-	t.Parallel()
+	tiny.Rings(t)
 	const memory = 32 << 20
 	var current atomic.Pointer[Server]
 	start := func(address string, version int) (*http.Server, string) {
@@ -175,7 +176,7 @@ func TestServiceSixteenClientsThroughReloadAndRestart(t *testing.T) {
 	}
 	allServed := func(version int) {
 		serviceAwait(t, "every client gets an answer", func() bool {
-			u := current.Load().pool.Usage()
+			u := current.Load().inner.Pool.Usage()
 			assert.LessOrEqual(t, u.RequestBytes+u.KeyBytes, int64(memory))
 			for i := range served[version] {
 				if !served[version][i].Load() {
@@ -184,7 +185,7 @@ func TestServiceSixteenClientsThroughReloadAndRestart(t *testing.T) {
 			}
 			return true
 		})
-		assert.Positive(t, current.Load().pool.Usage().Evictions, "the budget is too large to test anything")
+		assert.Positive(t, current.Load().inner.Pool.Usage().Evictions, "the budget is too large to test anything")
 	}
 	allServed(0)
 	require.NoError(t, current.Load().SetTables(serviceTable(t, 1)))
@@ -196,47 +197,4 @@ func TestServiceSixteenClientsThroughReloadAndRestart(t *testing.T) {
 	least.Store(2)
 	restarts.Add(1)
 	allServed(2)
-}
-
-// Planning claims its memory by a bound, which must hold for the worst of shapes.
-// Half of all that it allocates is taken to be alive at once.
-func TestServicePlanningStaysWithinItsClaim(t *testing.T) {
-	rows := make([][]any, 40)
-	for i := range rows {
-		rows[i] = []any{i << 40, strings.Repeat(serviceName(i), 40), serviceName(i)}
-	}
-	server, err := NewServer(ServerOptions{}, newTable(t, []string{"id", "long", "short"}, rows))
-	require.NoError(t, err)
-	st, err := Local(server, ClientOptions{}).prepare(t.Context(), Query{SQL: "SELECT id WHERE short LIKE '%a%b%'"})
-	require.NoError(t, err)
-	many := func(n int, leaf shape.Condition) shape.Shape {
-		where := shape.Condition{Op: shape.Or}
-		for range n {
-			where.Terms = append(where.Terms, leaf)
-		}
-		return shape.Shape{Where: where, MaxRows: 1, Columns: []int{0, 1, 2}}
-	}
-	for _, q := range []shape.Shape{
-		many(2, shape.Condition{Op: shape.Null}),
-		many(2, shape.Condition{Op: shape.In, Column: 2, Size: 1}),
-		many(2, shape.Condition{Op: shape.In, Column: 1, Size: 16}),
-		many(8, shape.Condition{Op: shape.Between}),
-		many(2, shape.Condition{Op: shape.Between, Column: 2}),
-		many(2, shape.Condition{Op: shape.Like, Column: 1, Parts: []int{127, 127}}),
-		many(2, shape.Condition{Op: shape.Like, Column: 2, Parts: []int{0, 3, 0}}),
-		many(2, shape.Condition{Op: shape.Like, Column: 1, Parts: []int{0, 3, 3, 0}}),
-		many(64, shape.Condition{Op: shape.Like, Column: 1, Parts: []int{127, 127, 127, 127}}),
-	} {
-		require.NoError(t, q.Validate(st.plan.Schema))
-		claim, err := admit.PlanningBytes(st.plan.Schema, &q)
-		require.NoError(t, err)
-		choice := st.plan.Choice
-		for _, choice.DigitBits = range []int{1, 4} {
-			var before, after runtime.MemStats
-			runtime.ReadMemStats(&before)
-			_, _ = plan.Build(st.plan.Schema, &q, choice, 0)
-			runtime.ReadMemStats(&after)
-			assert.Less(t, int64(after.TotalAlloc-before.TotalAlloc)/2, claim, "%+v", q.Where.Terms[0])
-		}
-	}
 }

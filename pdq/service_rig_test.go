@@ -37,7 +37,7 @@ func serviceRows(row, version int) [][]any {
 
 func serviceServer(t testing.TB, o ServerOptions, tables ...*Table) *Server {
 	t.Helper()
-	if o.rig = tiny; tables == nil {
+	if tables == nil {
 		tables = []*Table{serviceTable(t, 0)}
 	}
 	server, err := NewServer(o, tables...)
@@ -53,7 +53,6 @@ func httpServe(t testing.TB, handler http.Handler) (url string) {
 
 func httpClient(t testing.TB, url string, o ClientOptions) *Client {
 	t.Helper()
-	o.rig = tiny
 	client, err := Connect(url, o)
 	require.NoError(t, err)
 	return client

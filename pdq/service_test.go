@@ -13,20 +13,24 @@ import (
 	"sync"
 	"testing"
 
+	core "github.com/gopdq/gopdq/internal/client"
+
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/gopdq/gopdq/internal/testkit/frametest"
+	"github.com/gopdq/gopdq/internal/testkit/tiny"
 )
 
 func TestServiceUploadsKeysOnceInEveryMode(t *testing.T) {
+	tiny.Rings(t)
 	for _, engine := range realEngines() {
 		for _, m := range modes {
 			t.Run(engine+"/"+string(m), func(t *testing.T) {
 				table, o := serviceTable(t, 0), ClientOptions{KeyDir: t.TempDir()}
-				if m == sealedMode {
+				if m == encryptedMode {
 					o.Key = NewKey()
-					table, _ = sealTable(t, table, o.Key, EncryptOptions{Engine: engine, rig: tiny})
+					table, _ = encryptTable(t, table, o.Key, EncryptOptions{Engine: engine})
 				}
 				url := httpServe(t, serviceServer(t, ServerOptions{Engine: engine, TwoSided: m == twoSidedMode}, table))
 				first := serviceAsk(t, httpClient(t, url, o), 3, 0)
@@ -41,13 +45,14 @@ func TestServiceUploadsKeysOnceInEveryMode(t *testing.T) {
 				stored, err := os.ReadFile(files[0])
 				require.NoError(t, err)
 				_, secrets := frametest.Split(stored)
-				assert.Equal(t, m == sealedMode, len(secrets) == 0, "an encrypted table's secrets stay in its box")
+				assert.Equal(t, m == encryptedMode, len(secrets) == 0, "an encrypted table's secrets stay in its box")
 			})
 		}
 	}
 }
 
 func TestServiceFreshKeysAreNeitherSharedNorKept(t *testing.T) {
+	tiny.Rings(t)
 	tap, folder := &httpTap{next: serviceServer(t, ServerOptions{})}, t.TempDir()
 	client := httpClient(t, httpServe(t, tap), ClientOptions{FreshKey: true, KeyDir: folder})
 	serviceAsk(t, client, 1, 0)
@@ -61,6 +66,7 @@ func TestServiceFreshKeysAreNeitherSharedNorKept(t *testing.T) {
 }
 
 func TestServiceClientUploadsAgainAfterEviction(t *testing.T) {
+	tiny.Rings(t)
 	server := serviceServer(t, ServerOptions{MaxKeySets: 1})
 	url := httpServe(t, server)
 	one, other := httpClient(t, url, ClientOptions{}), httpClient(t, url, ClientOptions{})
@@ -68,10 +74,11 @@ func TestServiceClientUploadsAgainAfterEviction(t *testing.T) {
 	assert.Positive(t, serviceAsk(t, other, 2, 0).KeyBytes)
 	assert.Positive(t, serviceAsk(t, one, 3, 0).KeyBytes)
 	assert.Zero(t, serviceAsk(t, one, 4, 0).KeyBytes)
-	assert.Equal(t, 1, server.pool.Usage().KeySets)
+	assert.Equal(t, 1, server.inner.Pool.Usage().KeySets)
 }
 
 func TestServiceStaleQueryIsAskedAgain(t *testing.T) {
+	tiny.Rings(t)
 	gate := newServiceGate(t)
 	close(gate.open)
 	server, next := serviceServer(t, ServerOptions{Engine: gate.name}), serviceTable(t, 1)
@@ -90,25 +97,27 @@ func TestServiceStaleQueryIsAskedAgain(t *testing.T) {
 }
 
 func TestServiceGivesUpOnATableThatNeverRests(t *testing.T) {
+	tiny.Rings(t)
 	server := serviceServer(t, ServerOptions{Engine: "clear"})
 	tap := &httpTap{next: server, before: func(string) { assert.NoError(t, server.SetTables(serviceTable(t, 0))) }}
 	_, err := httpClient(t, httpServe(t, tap), ClientOptions{}).Query(t.Context(), serviceQuery(1))
 	require.ErrorIs(t, err, ErrBusy)
-	assert.Len(t, tap.to("/v1/check"), maxAttempts)
+	assert.Len(t, tap.to("/v1/check"), core.MaxAttempts)
 }
 
 func TestServiceReloadKeepsWhatDidNotChange(t *testing.T) {
+	tiny.Rings(t)
 	kept := serviceTable(t, 0)
 	server := serviceServer(t, ServerOptions{Engine: "clear"}, kept)
 	client := httpClient(t, httpServe(t, server), ClientOptions{})
 	serviceAsk(t, client, 1, 0)
-	cached := server.cache.Used()
+	cached := server.inner.Cache.Used()
 	require.Positive(t, cached)
 	require.ErrorIs(t, server.SetTables(kept, serviceTable(t, 1)), ErrOption)
 	require.NoError(t, server.SetTables(kept))
-	assert.Equal(t, cached, server.cache.Used())
+	assert.Equal(t, cached, server.inner.Cache.Used())
 	require.NoError(t, server.SetTables(serviceTable(t, 2)))
-	assert.Zero(t, server.cache.Used())
+	assert.Zero(t, server.inner.Cache.Used())
 	serviceAsk(t, client, 1, 2)
 }
 
@@ -122,6 +131,7 @@ func serviceSpellings(value any) (all [][]byte) {
 }
 
 func TestServiceTrafficHoldsNoConstantAndNoCell(t *testing.T) {
+	tiny.Rings(t)
 	for _, engine := range realEngines() {
 		tap := &httpTap{next: serviceServer(t, ServerOptions{Engine: engine})}
 		client := httpClient(t, httpServe(t, tap), ClientOptions{})
@@ -156,13 +166,15 @@ func TestServiceTrafficHoldsNoConstantAndNoCell(t *testing.T) {
 }
 
 func TestServiceProgressRisesToTheEnd(t *testing.T) {
+	tiny.Rings(t)
 	gate := newServiceGate(t)
 	client := httpClient(t, httpServe(t, serviceServer(t, ServerOptions{Engine: gate.name})), ClientOptions{})
 	var seen []float64
 	open := sync.OnceFunc(func() { close(gate.open) })
 	q := serviceQuery(1)
 	q.Progress = func(done float64) {
-		if seen = append(seen, done); len(gate.reached) > 0 { // so it moves while the server works
+		seen = append(seen, done)
+		if len(gate.reached) > 0 { // so it moves while the server works
 			open()
 		}
 	}

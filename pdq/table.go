@@ -10,10 +10,11 @@ import (
 	"slices"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/data/encrypted"
 	"github.com/gopdq/gopdq/internal/data/load"
 	"github.com/gopdq/gopdq/internal/data/table"
-	"github.com/gopdq/gopdq/internal/data/vault"
 	"github.com/gopdq/gopdq/internal/protocol/wire"
+	"github.com/gopdq/gopdq/internal/server"
 )
 
 // Table is a table to serve, in the clear or encrypted. It never changes.
@@ -22,8 +23,15 @@ type Table struct {
 	clear  *table.Table
 	report load.Report
 
-	sealed *vault.File
-	file   *os.File
+	encrypted *encrypted.File
+	file      *os.File
+}
+
+func (t *Table) source() server.Source {
+	if t.encrypted != nil {
+		return server.Encrypted{File: t.encrypted}
+	}
+	return server.Clear{Table: t.clear}
 }
 
 // ReadOptions override what is guessed about a file. The zero value guesses
@@ -53,15 +61,15 @@ func (o ReadOptions) load() load.Options {
 // [Encrypt] is checked from end to end, and stays open until [Table.Close].
 func Open(ctx context.Context, path string, o ReadOptions) (*Table, error) {
 	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
-		if t, err := openSealed(ctx, path); t != nil || err != nil {
+		if t, err := openEncrypted(ctx, path); t != nil || err != nil {
 			return t, err
 		}
 	}
 	return o.loaded(load.File(ctx, path, o.load()))
 }
 
-// openSealed returns nil for a file that is not an encrypted table.
-func openSealed(ctx context.Context, path string) (*Table, error) {
+// openEncrypted returns nil for a file that is not an encrypted table.
+func openEncrypted(ctx context.Context, path string) (*Table, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
@@ -70,12 +78,12 @@ func openSealed(ctx context.Context, path string) (*Table, error) {
 	if err != nil || !wire.Resembles(file) {
 		return nil, errors.Join(err, file.Close())
 	}
-	sealed, err := vault.Open(ctx, file, info.Size())
+	opened, err := encrypted.Open(ctx, file, info.Size())
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), file.Close())
 	}
-	sealed.Schema.Name = table.Name(path)
-	return &Table{name: sealed.Schema.Name, sealed: sealed, file: file}, nil
+	opened.Schema.Name = table.Name(path)
+	return &Table{name: opened.Schema.Name, encrypted: opened, file: file}, nil
 }
 
 // Read reads a table in the clear from a stream, whose content tells its format.

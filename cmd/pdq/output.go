@@ -41,9 +41,10 @@ func (f *outputFlags) check() error {
 		f.format = map[bool]string{true: "table", false: "csv"}[isTerminal(os.Stdout)]
 	}
 	format, err := render.ParseFormat(f.format)
-	if f.format = string(format); err != nil {
+	if err != nil {
 		return usage("%w", err)
 	}
+	f.format = string(format)
 	return nil
 }
 
@@ -93,7 +94,8 @@ func (b *bar) close() {
 	b.timer.Stop()
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if b.over = true; b.shown != nil {
+	b.over = true
+	if b.shown != nil {
 		_ = b.shown.Clear()
 	}
 }

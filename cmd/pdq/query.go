@@ -35,7 +35,8 @@ const maxSQL = 1 << 20
 func (f *queryFlags) prepare(ctx context.Context, cmd *cobra.Command, args []string) (*pdq.Client, pdq.Query, error) {
 	q := pdq.Query{SQL: args[1]}
 	if cmd.Flags().Changed("max-rows") {
-		if q.MaxRows = f.maxRows; q.MaxRows < 1 {
+		q.MaxRows = f.maxRows
+		if q.MaxRows < 1 {
 			return nil, q, usage("--max-rows %d is outside 1 to %d", q.MaxRows, shape.MaxRows)
 		}
 	}
@@ -47,9 +48,10 @@ func (f *queryFlags) prepare(ctx context.Context, cmd *cobra.Command, args []str
 			return nil, q, usage("the table and the query cannot both come from stdin")
 		}
 		text, err := io.ReadAll(io.LimitReader(os.Stdin, maxSQL))
-		if q.SQL = string(text); err != nil {
+		if err != nil {
 			return nil, q, err
 		}
+		q.SQL = string(text)
 	}
 	client, _, err := f.source.connect(ctx, cmd, args[0])
 	return client, q, err
@@ -82,7 +84,8 @@ func newQuery() *cobra.Command {
 			bar := newBar("querying")
 			q.Progress = bar.set
 			result, err := client.Query(ctx, q)
-			if bar.close(); err != nil {
+			bar.close()
+			if err != nil {
 				return err
 			}
 			if stats != "" {

@@ -76,11 +76,13 @@ func (f *serveFlags) settle() (err error) {
 	default:
 		return usage("there is no log format %q\nhint: use text or json", f.logFormat)
 	}
-	if o.Memory = admit.DefaultMemory(); f.memory != "" {
+	o.Memory = admit.DefaultMemory()
+	if f.memory != "" {
 		size, err := humanize.ParseBytes(f.memory)
-		if o.Memory = int64(size); err != nil || size < leastMemory || size > math.MaxInt64/4 {
+		if err != nil || size < leastMemory || size > math.MaxInt64/4 {
 			return usage("--memory %s is not a size of %s or more\nhint: write it with a unit, as in --memory 4GiB", f.memory, humanize.IBytes(leastMemory))
 		}
+		o.Memory = int64(size)
 	}
 	if o.Token, err = readToken(f.tokenFile); err != nil {
 		return err

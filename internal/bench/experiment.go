@@ -5,15 +5,18 @@ import (
 	"context"
 	"math/rand/v2"
 
+	"github.com/gopdq/gopdq/internal/client/secrets"
 	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/he/engines"
 	"github.com/gopdq/gopdq/internal/he/slots"
 	"github.com/gopdq/gopdq/internal/protocol/field"
 	"github.com/gopdq/gopdq/internal/protocol/keys"
+	"github.com/gopdq/gopdq/internal/protocol/packing"
 	"github.com/gopdq/gopdq/internal/protocol/plan"
 	"github.com/gopdq/gopdq/internal/protocol/wire"
 	"github.com/gopdq/gopdq/internal/server/cache"
-	"github.com/gopdq/gopdq/internal/server/comp"
+	"github.com/gopdq/gopdq/internal/server/keyset"
+	"github.com/gopdq/gopdq/internal/server/tracecomp"
 )
 
 // MatrixBytes bounds the prepared part of Comp's matrix. What exceeds it is
@@ -23,14 +26,14 @@ const MatrixBytes = 4 << 30
 // experiment is both parties to the compression of one vector.
 type experiment struct {
 	engine   he.Engine
-	layout   *comp.Layout
+	layout   *packing.Layout
 	field    field.Field
 	keyBytes int
 
 	secret            he.Secret // of the answer's ring
 	positions, values []uint64
 
-	server *comp.Server
+	server *tracecomp.Server
 	inputs []he.Ciphertext
 	stop   func()
 }
@@ -50,14 +53,14 @@ func (e *experiment) setUp(ctx context.Context, w Workload) (err error) {
 	if e.field, err = field.New(e.layout.Small.T); err != nil {
 		return err
 	}
-	secrets, err := keys.NewSecrets(e.engine, spec.Rings, 0)
+	own, err := secrets.New(e.engine, spec.Rings)
 	if err != nil {
 		return err
 	}
-	if e.secret, err = secrets.In(e.engine, e.layout.Final); err != nil {
+	if e.secret, err = own.In(e.engine, e.layout.Final); err != nil {
 		return err
 	}
-	message, _, err := secrets.Generate(ctx, e.engine, spec, w.Threads, func(float64) {})
+	message, _, err := own.Generate(ctx, e.engine, spec, w.Threads, func(float64) {})
 	if err != nil {
 		return err
 	}
@@ -69,16 +72,16 @@ func (e *experiment) setUp(ctx context.Context, w Workload) (err error) {
 		e.positions = append(e.positions, uint64(place+1))
 		e.values = append(e.values, 1+rand.Uint64N(e.field.P()-1))
 	}
-	return e.encrypt(ctx, secrets)
+	return e.encrypt(ctx, own)
 }
 
 func (e *experiment) startServer(keySet []byte, threads int) error {
-	set, err := keys.Read(bytes.NewReader(keySet), 0, func(*keys.Spec) (he.Engine, error) { return e.engine, nil })
+	set, err := keyset.Read(bytes.NewReader(keySet), func(*keys.Spec) (he.Engine, error) { return e.engine, nil })
 	if err != nil {
 		return err
 	}
 	matrix := cache.New(MatrixBytes)
-	e.server = &comp.Server{Layout: e.layout, Keys: set, Cache: matrix.View(""), Threads: threads, Done: func(float64) {}}
+	e.server = &tracecomp.Server{Layout: e.layout, CompKeys: set.Comp, Cache: matrix.View(""), Threads: threads, Done: func(float64) {}}
 	stop, err := e.server.Start(e.engine)
 	if err == nil {
 		e.stop = func() { stop(); matrix.Resize(0) }
@@ -87,13 +90,13 @@ func (e *experiment) startServer(keySet []byte, threads int) error {
 }
 
 // encrypt makes [v; d]: v in the even slots and d in the odd ones.
-func (e *experiment) encrypt(ctx context.Context, secrets keys.Secrets) error {
+func (e *experiment) encrypt(ctx context.Context, own secrets.Secrets) error {
 	params := e.layout.Small
 	ring, err := e.engine.NewRing(params)
 	if err != nil {
 		return err
 	}
-	secret, err := secrets.In(e.engine, params)
+	secret, err := own.In(e.engine, params)
 	if err != nil {
 		return err
 	}
@@ -102,7 +105,7 @@ func (e *experiment) encrypt(ctx context.Context, secrets keys.Secrets) error {
 		return err
 	}
 	n, next := params.N(), 0
-	values, coeffs := make([]uint64, n), make([]uint64, n)
+	values, coeffs := make(he.SlotVector, n), make(he.Coeffs, n)
 	for block := range e.layout.Blocks() {
 		clear(values)
 		for ; next < len(e.positions) && int(e.positions[next]) <= (block+1)*n/2; next++ {
@@ -137,13 +140,15 @@ func (e *experiment) close() {
 }
 
 func (e *experiment) comp(ctx context.Context) ([]byte, error) {
-	packets, err := e.server.Comp(ctx, comp.Unmasked(e.inputs), nil, 0)
+	packets, err := e.server.TraceComp(ctx, tracecomp.Unmasked(e.inputs), nil)
 	if err != nil {
 		return nil, err
 	}
 	var out bytes.Buffer
 	w := wire.NewWriter(&out, wire.Answer, answerHeader{e.engine.Name()})
-	e.layout.Write(w, packets)
+	for i, form := range e.layout.Packets() {
+		form.Write(w, packets[i])
+	}
 	_, err = w.Close()
 	return out.Bytes(), err
 }
@@ -154,9 +159,13 @@ func (e *experiment) decrypt(answer []byte) ([]uint64, error) {
 	if err != nil {
 		return nil, err
 	}
-	packets, err := e.layout.Read(r)
-	if err != nil {
-		return nil, err
+	var packets []packing.Packet
+	for _, form := range e.layout.Packets() {
+		packet, err := form.Read(r)
+		if err != nil {
+			return nil, err
+		}
+		packets = append(packets, packet)
 	}
 	if _, err := r.Close(); err != nil {
 		return nil, err
@@ -173,7 +182,7 @@ func (e *experiment) decode(sums []uint64) (positions, values []uint64, err erro
 	for j := range ofV {
 		ofV[j], ofD[j] = sums[2*j], sums[2*j+1]
 	}
-	if positions, err = field.ReconstIdx(e.field, ofV, e.layout.Rows); err != nil {
+	if positions, err = field.ReconstIdx(e.field, ofV, e.layout.Rows, field.FinderOf(e.engine)); err != nil {
 		return nil, nil, err
 	}
 	values, err = field.NewSolver(e.field, positions).Reconst(ofD)

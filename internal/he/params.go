@@ -69,16 +69,6 @@ func (p Params) LogQP() int {
 	return product.BitLen()
 }
 
-// MaxLogQP returns the greatest log QP that keeps 128-bit security with a
-// ternary secret, by the 2024 Security Guidelines for Implementing Homomorphic
-// Encryption. It is 0 for a degree that they do not list.
-func MaxLogQP(logN int) int {
-	return map[int]int{11: 53, 12: 106, 13: 214, 14: 430, 15: 868, 16: 1747}[logN]
-}
-
-// Secure reports whether the ring meets 128-bit security.
-func (p Params) Secure() bool { return p.LogQP() <= MaxLogQP(p.LogN) }
-
 // PrimeBelow returns the greatest prime below 2^bits that is 1 modulo 2n and
 // not among taken, or 0 if no prime of that bit length is left.
 func PrimeBelow(bits, logN int, taken []uint64) uint64 {

@@ -84,6 +84,11 @@ func (l *lister) definition(s source, name string, spec *ast.TypeSpec) {
 	if spec.Assign.IsValid() {
 		head += "= "
 	}
+	if d, ours := l.lookup(s, types.ExprString(spec.Type)); ours && d.dir != s.dir { // it has that type's fields, and none of its methods
+		d.home, d.tag = s.home, s.tag
+		l.definition(d.source, name, d.spec)
+		return
+	}
 	switch typ := spec.Type.(type) {
 	case *ast.StructType:
 		l.members(s, head+"struct", typ.Fields, func(field ast.Expr) string { return " " + l.spell(s, field) })

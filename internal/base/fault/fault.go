@@ -37,3 +37,6 @@ func As(kind, err error) error {
 	}
 	return kinded{kind, err}
 }
+
+// Usage returns an error of the kind ErrUsage.
+func Usage(format string, args ...any) error { return New(ErrUsage, format, args...) }

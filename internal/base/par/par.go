@@ -4,6 +4,7 @@ package par
 import (
 	"context"
 	"fmt"
+	"runtime"
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
@@ -46,4 +47,12 @@ func Workers(ctx context.Context, threads int, work func(context.Context) error)
 		group.Go(func() error { return guarded(ctx) })
 	}
 	return group.Wait()
+}
+
+// Threads returns n, or for less than 1 the number of cores.
+func Threads(n int) int {
+	if n < 1 {
+		return runtime.GOMAXPROCS(0)
+	}
+	return n
 }

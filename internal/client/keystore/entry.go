@@ -6,15 +6,15 @@ import (
 	"slices"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/client/secrets"
 	"github.com/gopdq/gopdq/internal/he"
-	"github.com/gopdq/gopdq/internal/protocol/keys"
 	"github.com/gopdq/gopdq/internal/protocol/wire"
 )
 
 // Entry is what a client keeps of a key set that it has uploaded.
 type Entry struct {
 	// Secrets is nil for an encrypted table, whose secrets stay in its box.
-	Secrets keys.Secrets
+	Secrets secrets.Secrets
 	// Digest names the set in the server.
 	Digest string
 }
@@ -56,7 +56,7 @@ func read(in io.Reader, name string) (Entry, error) {
 	}
 	e := Entry{Digest: h.Keys}
 	if len(h.Rings) > 0 {
-		e.Secrets = keys.Secrets{}
+		e.Secrets = secrets.Secrets{}
 	}
 	for i, logN := range h.Rings {
 		if logN < he.MinLogN || logN > he.MaxLogN || i > 0 && logN <= h.Rings[i-1] {

@@ -53,11 +53,11 @@ func New(folder string, logger *slog.Logger) *Store {
 }
 
 // Name returns the name of the keys for one server and one keys.Spec. They serve
-// all its tables but the encrypted ones, which have secrets of their own.
-func Name(server, spec string, t *schema.Schema) string {
+// all its tables, but for one that has secrets of its own, which gives its salt.
+func Name(server, spec string, salt []byte) string {
 	parts := []string{server, spec}
-	if t.Sealed != nil {
-		parts = append(parts, schema.DigestOfBytes(t.Salt))
+	if salt != nil {
+		parts = append(parts, schema.DigestOfBytes(salt))
 	}
 	return schema.DigestOf(parts)[:32]
 }

@@ -17,19 +17,18 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/gopdq/gopdq/internal/data/schema"
-	"github.com/gopdq/gopdq/internal/protocol/keys"
+	"github.com/gopdq/gopdq/internal/client/secrets"
 	"github.com/gopdq/gopdq/internal/protocol/wire"
 	"github.com/gopdq/gopdq/internal/testkit/frametest"
 )
 
 var (
-	name  = Name("http://127.0.0.1:8470", "spec", &schema.Schema{})
+	name  = Name("http://127.0.0.1:8470", "spec", nil)
 	quiet = slog.New(slog.DiscardHandler)
 )
 
 func entry(digest string) Entry {
-	return Entry{keys.Secrets{4: bytes.Repeat([]byte{0, 1, 2, 2}, 4), 5: bytes.Repeat([]byte{2, 1, 1, 0}, 8)}, digest}
+	return Entry{secrets.Secrets{4: bytes.Repeat([]byte{0, 1, 2, 2}, 4), 5: bytes.Repeat([]byte{2, 1, 1, 0}, 8)}, digest}
 }
 
 // get returns the digest that a store has, or else the one to upload.
@@ -71,10 +70,7 @@ func TestKeysLastUntilTheServerLosesThem(t *testing.T) {
 }
 
 func TestNamesKeepServersSpecsAndEncryptedTablesApart(t *testing.T) {
-	sealed := func(salt byte) *schema.Schema { return &schema.Schema{Salt: []byte{salt}, Sealed: &schema.Sealed{}} }
-	plain := &schema.Schema{Salt: []byte{1}}
-	names := []string{Name("a", "x", plain), Name("b", "x", plain), Name("a", "y", plain), Name("a", "x", sealed(1)), Name("a", "x", sealed(2))}
-	assert.Equal(t, names[0], Name("a", "x", &schema.Schema{Salt: []byte{2}}))
+	names := []string{Name("a", "x", nil), Name("b", "x", nil), Name("a", "y", nil), Name("a", "x", []byte{1}), Name("a", "x", []byte{2})}
 	assert.Len(t, slices.Compact(slices.Sorted(slices.Values(names))), len(names))
 }
 
@@ -137,7 +133,7 @@ func TestUnusableFolderOnlyWarns(t *testing.T) {
 
 func TestStoreIsBounded(t *testing.T) {
 	s := New(t.TempDir(), quiet)
-	nth := func(i int) string { return Name(fmt.Sprint(i), "", &schema.Schema{}) }
+	nth := func(i int) string { return Name(fmt.Sprint(i), "", nil) }
 	plant := func(name string, age int) {
 		require.NoError(t, os.WriteFile(s.path(name), nil, 0o600))
 		require.NoError(t, os.Chtimes(s.path(name), time.Time{}, time.Now().Add(-time.Duration(age)*time.Hour)))

@@ -1,5 +1,5 @@
 // Package cells codes a table's cells as numbers: as the keys that Match reads
-// and the words that Mask returns. It also reads those words back.
+// and the words that Mask returns. Whoever has the table in the clear runs it.
 package cells
 
 import (
@@ -135,7 +135,8 @@ func (c *Column) Key(out []uint64, from, shift, width int) {
 			if shift%8+width > 8 {
 				pair |= uint64(domain.KeyByte(text, low-1)) << 8
 			}
-			if out[i] = pair >> (shift % 8) & mask; c.Source.Null(from + i) {
+			out[i] = pair >> (shift % 8) & mask
+			if c.Source.Null(from + i) {
 				out[i] = mask
 			}
 		}

@@ -5,20 +5,22 @@ import (
 	"fmt"
 
 	"github.com/gopdq/gopdq/internal/data/schema"
+	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/protocol/shape"
+	"github.com/gopdq/gopdq/internal/protocol/words"
 )
 
 // Source supplies the words of one query, by their index, from a table in the clear.
 type Source struct {
-	words   []Word
+	words   []words.Word
 	columns []*Column
 	stored  int // the columns past these are the query's own formulas
 }
 
 // NewSource returns the source of a layout's words.
-func NewSource(ctx context.Context, s *schema.Schema, columns []*Column, words []Word, totals []shape.Total) (*Source, error) {
+func NewSource(ctx context.Context, s *schema.Schema, columns []*Column, list []words.Word, totals []shape.Total) (*Source, error) {
 	all, err := withFormulas(ctx, s, columns, totals)
-	return &Source{words, all, len(columns)}, err
+	return &Source{list, all, len(columns)}, err
 }
 
 // Empty reports whether a word is sure to be 0 in the rows from to to.
@@ -28,7 +30,7 @@ func (s *Source) Empty(word, from, to int) bool {
 }
 
 // Fill sets out[i] to a word of row from+i.
-func (s *Source) Fill(out []uint64, word, from int) { s.words[word].Fill(out, s.columns, from) }
+func (s *Source) Fill(out he.SlotVector, word, from int) { Fill(out, s.words[word], s.columns, from) }
 
 // Name identifies a word among all queries of the table, or is "" for a formula's.
 func (s *Source) Name(word int) string {
@@ -36,4 +38,18 @@ func (s *Source) Name(word int) string {
 		return ""
 	}
 	return fmt.Sprint(s.words[word])
+}
+
+// Fill sets out[i] to a word of row from+i.
+func Fill(out he.SlotVector, w words.Word, columns []*Column, from int) {
+	if w.Kind == words.Cell {
+		columns[w.Column].Cell(out, from, w.Shift, w.Width)
+		return
+	}
+	for i := range out {
+		out[i] = 1
+		if w.Kind == words.Present && columns[w.Column].Source.Null(from+i) {
+			out[i] = 0
+		}
+	}
 }

@@ -11,8 +11,8 @@ import (
 	"github.com/gopdq/gopdq/internal/data/table"
 )
 
-// maxSealedNumbers bounds the numbers that an encrypted column lists to rank them.
-const maxSealedNumbers = 1 << 17
+// maxRankedNumbers bounds the numbers that an encrypted column lists to rank them.
+const maxRankedNumbers = 1 << 17
 
 // The stored forms of the dates that have a four-digit year.
 var (
@@ -35,7 +35,8 @@ func Describe(t *table.Table, engine string, policy Policy) *Schema {
 	for _, source := range t.Columns {
 		c := Column{Name: source.Name, Kind: source.Kind, NoSearch: !policy.Search(source.Name), NoReturn: !policy.Return(source.Name)}
 		secret := policy.TwoSided || c.NoReturn
-		if c.Nullable = secret || slices.Contains(source.Nulls, true); source.Kind == table.Text {
+		c.Nullable = secret || slices.Contains(source.Nulls, true)
+		if source.Kind == table.Text {
 			c.describeText(source, t.Rows, secret)
 		} else {
 			c.describeNumbers(source, t.Rows, secret)
@@ -48,11 +49,11 @@ func Describe(t *table.Table, engine string, policy Policy) *Schema {
 	return s
 }
 
-// DescribeSealed returns the schema of a table about to be encrypted, with its
+// DescribeEncrypted returns the schema of a table about to be encrypted, with its
 // Content still in place. Every stored key bit is costly, so a searchable
 // column's keys are ranks, unless its numbers are nearly as short or are too
 // many to download.
-func DescribeSealed(t *table.Table, engine string, search func(column int) bool) *Schema {
+func DescribeEncrypted(t *table.Table, engine string, search func(column int) bool) *Schema {
 	s := &Schema{Engine: engine, Rows: t.Rows, Salt: make([]byte, 16)} // the file's own name will be the table's
 	rand.Read(s.Salt)
 	for i, source := range t.Columns {
@@ -68,7 +69,7 @@ func DescribeSealed(t *table.Table, engine string, search func(column int) bool)
 			c.KeyBits = 0
 		} else if source.Kind == table.Text {
 			c.useRanks(distinct(source, t.Rows, t.Rows))
-		} else if values := distinct(source, t.Rows, maxSealedNumbers); values != nil && bits.Len(uint(len(values)))+2 < c.KeyBits {
+		} else if values := distinct(source, t.Rows, maxRankedNumbers); values != nil && bits.Len(uint(len(values)))+2 < c.KeyBits {
 			c.useRanks(values)
 		}
 		s.Columns = append(s.Columns, c)
@@ -146,7 +147,8 @@ func distinct(source *table.Column, rows, limit int) []string {
 	first := map[string]int{}
 	for row := range rows {
 		if !source.Null(row) {
-			if first[source.String(row)] = row; len(first) > limit {
+			first[source.String(row)] = row
+			if len(first) > limit {
 				return nil
 			}
 		}

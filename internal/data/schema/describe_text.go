@@ -70,7 +70,8 @@ func (c *Column) cutTails(source *table.Column, rows int) {
 	head, long, size := c.Bytes, 0, 0
 	for head > 1 {
 		long += ending[head]
-		if size += long; long > min(maxValues, rows/16) || size > maxValuesBytes {
+		size += long
+		if long > min(maxValues, rows/16) || size > maxValuesBytes {
 			break
 		}
 		head--
@@ -99,7 +100,8 @@ func longest(source *table.Column, rows int) int {
 func alphabet(text string) (letters []rune) {
 	seen := new(big.Int)
 	for _, r := range text {
-		if r = value.Fold(r); seen.Bit(int(r)) == 0 {
+		r = value.Fold(r)
+		if seen.Bit(int(r)) == 0 {
 			seen.SetBit(seen, int(r), 1)
 			letters = append(letters, r)
 		}

@@ -24,12 +24,12 @@ type Schema struct {
 	Size     int64 `json:"size,omitempty"`
 	TwoSided bool  `json:"two_sided,omitempty"`
 	// MaxRows caps a query's bound s, if it is not 0.
-	MaxRows int     `json:"max_rows,omitempty"`
-	Sealed  *Sealed `json:"sealed,omitempty"`
+	MaxRows   int         `json:"max_rows,omitempty"`
+	Encrypted *Encryption `json:"sealed,omitempty"`
 }
 
-// Sealed marks an encrypted table, whose ring was fixed when it was written.
-type Sealed struct {
+// Encryption describes an encrypted table, whose ring was fixed when it was written.
+type Encryption struct {
 	Ring he.Params `json:"ring"`
 	// CompLogN and CompLevel place Comp. Cells are stored two levels above it.
 	CompLogN  int `json:"comp_log_n"`
@@ -37,7 +37,7 @@ type Sealed struct {
 	// LimbBits is the width of a number's words, small enough that sums of
 	// many do not wrap.
 	LimbBits int `json:"limb_bits"`
-	// Box holds the secret keys and each column's Content, under the owner's key.
+	// Box holds the secret keys and each column's Content, sealed under the owner's key.
 	Box []byte `json:"box,omitempty"`
 }
 

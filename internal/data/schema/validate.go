@@ -23,23 +23,23 @@ func (s *Schema) Validate(opened bool) error {
 	if s.Rows < 0 || s.Rows > maxRows || len(s.Columns) == 0 || len(s.Columns) > maxColumns || s.MaxRows < 0 {
 		return fault.New(fault.ErrDamaged, "the schema of %q has impossible sizes", s.Name)
 	}
-	if s.Sealed != nil {
-		if err := s.Sealed.validate(); err != nil {
+	if s.Encrypted != nil {
+		if err := s.Encrypted.validate(); err != nil {
 			return fault.New(fault.ErrDamaged, "the schema of %q: %w", s.Name, err)
 		}
 	}
 	for i := range s.Columns {
 		c := &s.Columns[i]
 		ok := c.Kind <= table.Date && within(c.KeyBits, 0, 8*maxCellBytes) && within(c.CellBits, 1, 9*maxCellBytes) &&
-			(c.KeyBits > 0 || c.NoSearch && s.Sealed != nil)
-		if !ok || (s.Sealed == nil || opened) && !c.validContent(s.Sealed != nil) {
+			(c.KeyBits > 0 || c.NoSearch && s.Encrypted != nil)
+		if !ok || (s.Encrypted == nil || opened) && !c.validContent(s.Encrypted != nil) {
 			return fault.New(fault.ErrDamaged, "the schema of %q describes column %q impossibly", s.Name, c.Name)
 		}
 	}
 	return nil
 }
 
-func (s *Sealed) validate() error {
+func (s *Encryption) validate() error {
 	if err := s.Ring.Validate(); err != nil {
 		return err
 	}
@@ -49,13 +49,13 @@ func (s *Sealed) validate() error {
 	return nil
 }
 
-func (c *Column) validContent(sealed bool) bool {
+func (c *Column) validContent(encrypted bool) bool {
 	ok := within(c.Scale, 0, maxNumberBits) && within(c.Bytes, 0, maxCellBytes) && within(c.Chars, 0, maxCellBytes) &&
 		within(c.CharBits, 0, 21) && len(c.Longer) < 24 && !slices.ContainsFunc(c.Longer, func(n int) bool { return n < 0 })
 	if c.Values != nil {
 		ok = ok && len(c.Values) > 0 && c.KeyBits <= 32 && len(c.Values)+c.First() <= 1<<c.KeyBits &&
-			(sealed || c.Kind == table.Text && len(c.Values) <= maxValues)
-	} else if !sealed {
+			(encrypted || c.Kind == table.Text && len(c.Values) <= maxValues)
+	} else if !encrypted {
 		ok = ok && c.Chars > 0 && c.CharBits > 0 && len([]rune(c.Alphabet)) <= 1<<c.CharBits
 	}
 	switch {

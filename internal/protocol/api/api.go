@@ -1,54 +1,60 @@
-// Package api is both ends of the HTTP interface. It carries frames without
-// looking into them. docs/wire.md gives the routes.
+// Package api is what the two ends of the HTTP interface must agree on: routes,
+// refusals, and the messages that frames carry. docs/wire.md gives the bytes.
 package api
 
 import (
 	"context"
 	"errors"
 	"net/http"
+	"net/netip"
+	"strings"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
 )
 
+// The routes, and the types of their bodies.
 const (
-	tablesPath = "/v1/tables"
-	keysPath   = "/v1/keys"
-	checkPath  = "/v1/check"
-	queryPath  = "/v1/query"
+	TablesPath = "/v1/tables"
+	KeysPath   = "/v1/keys"
+	CheckPath  = "/v1/check"
+	QueryPath  = "/v1/query"
 
-	frameType = "application/octet-stream"
-	jsonType  = "application/json"
+	FrameType = "application/octet-stream"
+	JSONType  = "application/json"
 )
 
-type tableList struct {
+// TableList is the reply at TablesPath.
+type TableList struct {
 	Tables []string `json:"tables"`
 }
 
-// problem is the body of a refusal.
-type problem struct {
+// Problem is the body of a refusal.
+type Problem struct {
 	Code    string `json:"code"`
 	Message string `json:"message"`
 }
 
+// The refusals that only HTTP has.
 var (
-	errForeign = fault.New(fault.ErrDenied, "a server without a token answers only to its own address, and not to web pages\n"+
+	ErrForeign = fault.New(fault.ErrDenied, "a server without a token answers only to its own address, and not to web pages\n"+
 		"hint: use the URL that the server printed; behind a proxy, serve with a token or --public")
-	errNoRoute = errors.New("there is no such route\nhint: this server speaks /v1")
+	ErrNoRoute = errors.New("there is no such route\nhint: this server speaks /v1")
+	ErrSlow    = errors.New("the request came too slowly\nhint: the server needs 32 KiB a second")
 )
 
 // statusGone is what logs call a request whose client went away.
 const statusGone = 499
 
-// refusal ties a kind of error to its status and code.
-type refusal struct {
-	kind   error
-	status int
-	code   string
+// Refusal ties a kind of error to its status and code.
+type Refusal struct {
+	Kind   error
+	Status int
+	Code   string
 }
 
 // refusals is searched in order.
-var refusals = []refusal{
-	{errForeign, http.StatusForbidden, "foreign"},
+var refusals = []Refusal{
+	{ErrForeign, http.StatusForbidden, "foreign"},
 	{fault.ErrDenied, http.StatusUnauthorized, "denied"},
 	{fault.ErrBusy, http.StatusTooManyRequests, "busy"},
 	{fault.ErrTooCostly, http.StatusRequestEntityTooLarge, "too_costly"},
@@ -57,16 +63,42 @@ var refusals = []refusal{
 	{fault.ErrVersion, http.StatusBadRequest, "version"},
 	{fault.ErrDamaged, http.StatusBadRequest, "damaged"},
 	{fault.ErrQuery, http.StatusUnprocessableEntity, "query"},
-	{errNoRoute, http.StatusNotFound, "no_route"},
-	{errSlow, http.StatusRequestTimeout, "slow"},
+	{ErrNoRoute, http.StatusNotFound, "no_route"},
+	{ErrSlow, http.StatusRequestTimeout, "slow"},
 	{context.Canceled, statusGone, "gone"},
 }
 
-func refusalOf(err error) refusal {
+// RefusalOf returns how a server reports an error. Its own failures have no Kind.
+func RefusalOf(err error) Refusal {
 	for _, r := range refusals {
-		if errors.Is(err, r.kind) {
+		if errors.Is(err, r.Kind) {
 			return r
 		}
 	}
-	return refusal{status: http.StatusInternalServerError, code: "internal"}
+	return Refusal{Status: http.StatusInternalServerError, Code: "internal"}
+}
+
+// KindOf returns the kind of error that a server means, or nil. No server can
+// say that the client's own context has ended.
+func KindOf(status int, code string) error {
+	for _, r := range refusals {
+		if r.Code == code && r.Status == status && status != statusGone {
+			return r.Kind
+		}
+	}
+	return nil
+}
+
+// CheckToken refuses a token that cannot travel in a header.
+func CheckToken(token string) error {
+	if strings.ContainsFunc(token, func(r rune) bool { return r <= ' ' || r > '~' }) || len(token) > 4096 {
+		return fault.New(fault.ErrUsage, "the token is not one word of printable ASCII\nhint: make one with: openssl rand -hex 16")
+	}
+	return nil
+}
+
+// IsLoopback reports whether a host name or address is this machine's own.
+func IsLoopback(host string) bool {
+	address, err := netip.ParseAddr(host)
+	return err == nil && address.IsLoopback() || strings.EqualFold(host, "localhost")
 }

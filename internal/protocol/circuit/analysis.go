@@ -15,22 +15,22 @@ func (c *Circuit) propagate(m noise.Model, keySwitch func(level int) float64, re
 		n, x := &c.nodes[w], 0.0
 		xs, ys := n.halves()
 		switch n.op {
-		case opRotate:
+		case OpRotate:
 			x = keySwitch(n.level)
 			if n.shared {
 				x *= noise.Expansion
 			}
 			x = math.Hypot(x, out[n.args[0]])
-		case opLookup:
+		case OpLookup:
 			for _, entry := range xs {
 				x = math.Hypot(x, out[entry]*m.Plain())
 			}
-		case opProduct:
+		case OpProduct:
 			x = keySwitch(n.level)
 			for i := range xs {
 				x = math.Hypot(x, m.Product(out[xs[i]], out[ys[i]]))
 			}
-		case opLinear:
+		case OpLinear:
 			for i, arg := range n.args {
 				x = math.Hypot(x, out[arg]*c.factorBound(n, i))
 			}
@@ -72,13 +72,13 @@ func (p *Program) seconds(n *node) float64 {
 	m, level := cost.Model{Params: p.params}, p.base+n.input()
 	streams := m.Stream(level) * float64(len(n.args))
 	switch n.op {
-	case opFeature:
+	case OpFeature:
 		return m.Encode(level)
-	case opRotate, opProduct:
+	case OpRotate, OpProduct:
 		return streams + m.KeySwitch(level, len(p.params.P))
-	case opLookup:
-		return streams * 0.6
-	case opLinear:
+	case OpLookup:
+		return streams * 0.6 // half of the operands are plaintexts, of half the size
+	case OpLinear:
 		if n.rescale {
 			return streams + m.Rescale(level)
 		}
@@ -88,17 +88,20 @@ func (p *Program) seconds(n *node) float64 {
 
 func (p *Program) bytes(n *node) int64 {
 	size := cost.Model{Params: p.params}.Bytes(p.base + n.level)
-	if n.op == opFeature && !p.sealed {
+	if n.op == OpFeature && !n.stored {
 		return size
 	}
 	return 2 * size
 }
 
-// Memory for results that several blocks share or that threads make early.
+// Bounds on the memory of a run.
 const (
-	keepBytes  = 512 << 20
+	// keepBytes is for the expanded entries, if all blocks are to share them.
+	keepBytes = 512 << 20
+	// batchBytes is for the blocks that go through the circuit side by side.
 	batchBytes = 1 << 30
-	aheadBytes = 256 << 20
+	// AheadBytes is for results that idle threads make before their turn.
+	AheadBytes = 256 << 20
 )
 
 // Schedule is how a program runs over a table.
@@ -116,7 +119,7 @@ func (p *Program) Schedule(blocks int) Schedule {
 	lastUse, kept := make([]Wire, len(p.nodes)), make([]bool, len(p.nodes))
 	for w := range p.nodes {
 		for _, arg := range p.nodes[w].args {
-			if arg != one {
+			if arg != One {
 				lastUse[arg] = w
 				kept[arg] = kept[arg] || p.nodes[arg].shared && !p.nodes[w].shared
 			}
@@ -138,13 +141,13 @@ func (p *Program) Schedule(blocks int) Schedule {
 			keptBytes += p.bytes(n)
 		}
 		for _, arg := range n.args {
-			if arg != one && lastUse[arg] == w {
+			if arg != One && lastUse[arg] == w {
 				of[p.nodes[arg].shared].live -= p.bytes(&p.nodes[arg])
 				lastUse[arg] = 0
 			}
 		}
 	}
-	s := Schedule{Seconds: each.seconds * float64(blocks), Bytes: once.peak + min(aheadBytes, allBytes*int64(blocks))}
+	s := Schedule{Seconds: each.seconds * float64(blocks), Bytes: once.peak + min(AheadBytes, allBytes*int64(blocks))}
 	s.Bytes += p.bytes(&p.nodes[len(p.nodes)-1]) * int64(blocks)
 	if keptBytes <= keepBytes && blocks > 1 {
 		s.Seconds, s.Bytes = s.Seconds+once.seconds, s.Bytes+keptBytes+each.peak

@@ -1,8 +1,13 @@
-// Package circuit builds, analyses and runs the arithmetic circuits of Match.
+// Package circuit builds and analyses the arithmetic circuits of Match.
 //
 // A circuit has two kinds of input. An entry is a number of the client's, which
 // the server expands from a query ciphertext into every slot. A feature is a 0
 // or 1 for each row of the table. The output is a 0 or 1 for each row.
+//
+// A product leaves a ciphertext raw: its noise is that of the factors multiplied.
+// It must be rescaled, which uses up a prime, before it enters another product.
+// The builder's methods say which results are raw, so that several can be added
+// up first and share one rescale.
 package circuit
 
 import (
@@ -14,26 +19,29 @@ import (
 // Wire is a node's result, by the node's index.
 type Wire = int
 
-type op uint8
+// Op is what a node computes.
+type Op uint8
 
+// The operations.
 const (
-	opEntry   op = iota // replaced by its expansion in Finish
-	opQuery             // a query ciphertext
-	opFeature           // a plaintext, or a stored ciphertext
-	opRotate
-	opLinear
-	opLookup  // Σ entry·feature; args are the entries, then the features
-	opProduct // Σ x·y; args are the xs, then the ys
+	opEntry   Op = iota // replaced by its expansion in Finish
+	OpQuery             // a query ciphertext
+	OpFeature           // a plaintext, or a stored ciphertext
+	OpRotate            // an automorphism
+	OpLinear            // a linear combination, perhaps rescaled
+	OpLookup            // Σ entry·feature; the operands are the entries, then the features
+	OpProduct           // Σ x·y; the operands are the xs, then the ys
 )
 
-// one stands for the feature that is 1 in every row.
-const one Wire = -1
+// One stands for the feature that is 1 in every row.
+const One Wire = -1
 
 type node struct {
-	op     op
+	op     Op
 	args   []Wire
 	index  int    // of an entry, query ciphertext or feature
 	galois uint64 // of a rotation
+	stored bool   // a feature that is a ciphertext
 
 	// A linear node's value is X^shift·Σ coefs[i]·args[i] + constant.
 	coefs    []uint64
@@ -54,34 +62,29 @@ type Term struct {
 	Coef int64
 }
 
-// maxSize bounds a circuit's nodes and edges, and so the time to refuse one.
-const maxSize = 3 << 20
-
 // lookupChunk bounds the operands of a lookup that are in memory at once.
 const lookupChunk = 128
 
 // Builder collects nodes in the order in which they will run.
 type Builder struct {
+	budget
 	f       field.Field
-	sealed  bool
 	nodes   []node
 	entries int
-	size    int
 }
 
-// NewBuilder starts a circuit. With sealed, features are ciphertexts.
-func NewBuilder(f field.Field, sealed bool) *Builder { return &Builder{f: f, sealed: sealed} }
-
-// Full reports that the circuit has passed its bound, and Finish will refuse it.
-func (b *Builder) Full() bool { return b.size > maxSize }
+// NewBuilder starts a circuit, whose memory it claims as it grows.
+func NewBuilder(f field.Field, claim Claim) *Builder {
+	return &Builder{budget: budget{claim: claim}, f: f}
+}
 
 // Entries returns how many entries there are, which is the next one's index.
 func (b *Builder) Entries() int { return b.entries }
 
 func (b *Builder) add(n node) Wire {
-	n.shared = n.op != opFeature
+	n.shared = n.op != OpFeature
 	for _, arg := range n.args {
-		if arg != one {
+		if arg != One {
 			n.depth = max(n.depth, b.nodes[arg].depth)
 			n.shared = n.shared && b.nodes[arg].shared
 		}
@@ -89,7 +92,7 @@ func (b *Builder) add(n node) Wire {
 	if n.rescale {
 		n.depth++
 	}
-	b.size += 8 + len(n.args)
+	b.grow(NodeSize + len(n.args))
 	b.nodes = append(b.nodes, n)
 	return len(b.nodes) - 1
 }
@@ -100,23 +103,22 @@ func (b *Builder) Entry() Wire {
 	return b.add(node{op: opEntry, index: b.entries - 1})
 }
 
-// Feature adds a vector that the table supplies.
-func (b *Builder) Feature(index int) Wire { return b.add(node{op: opFeature, index: index}) }
+// Feature adds a vector that the table supplies as a plaintext, for Lookup.
+func (b *Builder) Feature(index int) Wire { return b.add(node{op: OpFeature, index: index}) }
+
+// Stored adds a vector that the table supplies as a ciphertext, for Product.
+func (b *Builder) Stored(index int) Wire {
+	return b.add(node{op: OpFeature, index: index, stored: true})
+}
 
 // Lookup returns the sum of the bases and of entries[i]·features[i], raw.
 func (b *Builder) Lookup(entries, features []Wire, bases ...Wire) Wire {
-	if b.sealed {
-		if len(entries) > 0 {
-			bases = slices.Insert(slices.Clone(bases), 0, b.Product(entries, features))
-		}
-		return b.Add(bases...)
-	}
 	entries = slices.Concat(bases, entries)
-	features = slices.Concat(slices.Repeat([]Wire{one}, len(bases)), features)
+	features = slices.Concat(slices.Repeat([]Wire{One}, len(bases)), features)
 	var sum []Wire
 	for from := 0; from < len(entries); from += lookupChunk {
 		to := min(from+lookupChunk, len(entries))
-		chunk := b.add(node{op: opLookup, args: slices.Concat(entries[from:to], features[from:to]), raw: true})
+		chunk := b.add(node{op: OpLookup, args: slices.Concat(entries[from:to], features[from:to]), raw: true})
 		sum = []Wire{b.Add(append(sum, chunk)...)}
 	}
 	return sum[0]
@@ -124,12 +126,12 @@ func (b *Builder) Lookup(entries, features []Wire, bases ...Wire) Wire {
 
 // Product returns Σ xs[i]·ys[i], raw. All its terms must have one scale.
 func (b *Builder) Product(xs, ys []Wire) Wire {
-	return b.add(node{op: opProduct, args: slices.Concat(xs, ys), raw: true})
+	return b.add(node{op: OpProduct, args: slices.Concat(xs, ys), raw: true})
 }
 
 // Rotate applies an automorphism.
 func (b *Builder) Rotate(x Wire, galois uint64) Wire {
-	return b.add(node{op: opRotate, args: []Wire{x}, galois: galois})
+	return b.add(node{op: OpRotate, args: []Wire{x}, galois: galois})
 }
 
 func (b *Builder) residue(x int64) uint64 {
@@ -138,7 +140,7 @@ func (b *Builder) residue(x int64) uint64 {
 }
 
 func (b *Builder) linear(constant int64, terms []Term) node {
-	n := node{op: opLinear, constant: b.residue(constant)}
+	n := node{op: OpLinear, constant: b.residue(constant)}
 	for _, term := range terms {
 		n.args, n.coefs = append(n.args, term.Wire), append(n.coefs, b.residue(term.Coef))
 	}
@@ -165,9 +167,13 @@ func (b *Builder) Add(wires ...Wire) Wire {
 	return b.Sum(0, terms...)
 }
 
-// Reduce returns any linear combination, rescaled. The first coefficient is not
-// 0 and costs nothing, since it goes into the scale. A raw wire stands first, or
-// has the first one's scale and a small multiple of its coefficient.
+// Reduce returns any linear combination, rescaled.
+//
+// The first coefficient must not be 0. It adds no noise, since it goes into the
+// result's scale and the ciphertext is not multiplied by it. The other wires are
+// multiplied by factors up to t/2, which a raw wire's noise has no room for. So a
+// raw wire stands first, or has the first one's scale and a small multiple of its
+// coefficient.
 func (b *Builder) Reduce(constant int64, terms ...Term) Wire {
 	n := b.linear(constant, terms)
 	n.rescale = true
@@ -192,7 +198,7 @@ func (b *Builder) Affine(x Wire, coef int64, others ...Wire) Wire {
 		n = b.linear(0, []Term{{x, 1}})
 	}
 	c := b.residue(coef)
-	scaled := node{op: opLinear, args: slices.Concat(n.args, others), constant: b.f.Mul(n.constant, c), rescale: true}
+	scaled := node{op: OpLinear, args: slices.Concat(n.args, others), constant: b.f.Mul(n.constant, c), rescale: true}
 	for _, old := range n.coefs {
 		scaled.coefs = append(scaled.coefs, b.f.Mul(old, c))
 	}

@@ -1,20 +1,16 @@
 package circuit
 
 import (
-	"errors"
 	"slices"
 
+	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/protocol/field"
 )
-
-// ErrTooLarge refuses a circuit that has passed the bound on its size.
-var ErrTooLarge = errors.New("the circuit is too large")
 
 // Circuit is a finished circuit. Its last node is the output.
 type Circuit struct {
 	f       field.Field
 	logN    int
-	sealed  bool
 	nodes   []node
 	entries int
 }
@@ -25,7 +21,8 @@ type Circuit struct {
 // A node of the tree covers a range of entries: the first half, rounded up, are
 // its even terms. Neighbouring entries thus share most of their path.
 
-// span returns how many entries one query ciphertext carries.
+// span returns how many entries one query ciphertext carries. Each split doubles
+// the variance of the noise, so the tree is kept to twelve of them.
 func (c *Circuit) span() int { return min(1<<c.logN, 4096) }
 
 // Queries returns the number of query ciphertexts.
@@ -49,9 +46,10 @@ func (c *Circuit) path(entry int) (query, coefficient, splits int) {
 	return query, coefficient, splits
 }
 
-// Messages lays the entries' values out as the messages to encrypt.
-func (c *Circuit) Messages(values []int64) [][]uint64 {
-	messages := make([][]uint64, c.Queries())
+// Messages lays the entries' values out as the messages to encrypt. Each is
+// halved once for every split that will double it.
+func (c *Circuit) Messages(values []int64) []he.Coeffs {
+	messages := make([]he.Coeffs, c.Queries())
 	for i := range messages {
 		messages[i] = make([]uint64, 1<<c.logN)
 	}
@@ -68,7 +66,7 @@ func (c *Circuit) Messages(values []int64) [][]uint64 {
 // puts every node at the lowest level that its readers allow.
 func (b *Builder) Finish(output Wire, logN int) (*Circuit, error) {
 	if b.Full() {
-		return nil, ErrTooLarge
+		return nil, b.err
 	}
 	if last := b.nodes[output]; last.shared || last.raw {
 		output = b.Reduce(0, Term{output, 1})
@@ -78,21 +76,21 @@ func (b *Builder) Finish(output Wire, logN int) (*Circuit, error) {
 	used[output] = true
 	for w := output; w >= 0; w-- {
 		for _, arg := range b.nodes[w].args {
-			if used[w] && arg != one {
+			if used[w] && arg != One {
 				used[arg] = true
 			}
 		}
 	}
-	c := &Circuit{f: b.f, logN: logN, sealed: b.sealed, entries: b.entries, nodes: make([]node, 0, output+1+2*b.entries)}
+	c := &Circuit{f: b.f, logN: logN, entries: b.entries, nodes: make([]node, 0, output+1+2*b.entries)}
 	tree, moved := make(map[branch]Wire, 3*b.entries), make([]Wire, output+1)
 	for w, n := range b.nodes[:output+1] {
-		if !used[w] || n.op == opEntry || n.op == opFeature {
+		if !used[w] || n.op == opEntry || n.op == OpFeature {
 			moved[w] = -1
 			continue
 		}
 		n.args = slices.Clone(n.args)
 		for i, arg := range n.args {
-			if arg == one {
+			if arg == One {
 				continue
 			}
 			if source := b.nodes[arg]; source.op == opEntry {
@@ -107,7 +105,7 @@ func (b *Builder) Finish(output Wire, logN int) (*Circuit, error) {
 	}
 	for _, n := range slices.Backward(c.nodes) {
 		for _, arg := range n.args {
-			if arg != one {
+			if arg != One {
 				c.nodes[arg].level = max(c.nodes[arg].level, n.input())
 			}
 		}
@@ -134,17 +132,20 @@ type branch struct {
 	image                      bool
 }
 
+// expand returns the wire of a branch, and adds the nodes that lead to it. With σ
+// the automorphism of split j, the even terms of x are x + σ(x), and the odd ones
+// X^(-2^j)·(x - σ(x)).
 func (c *Circuit) expand(tree map[branch]Wire, at branch) Wire {
 	if w, ok := tree[at]; ok {
 		return w
 	}
-	n := node{op: opQuery, index: at.query}
+	n := node{op: OpQuery, index: at.query}
 	if at.image {
 		source := c.expand(tree, branch{at.query, at.coefficient, at.splits, false})
-		n = node{op: opRotate, args: []Wire{source}, galois: 1<<(c.logN-at.splits) + 1}
+		n = node{op: OpRotate, args: []Wire{source}, galois: 1<<(c.logN-at.splits) + 1}
 	} else if j := at.splits - 1; j >= 0 {
 		parent := branch{at.query, at.coefficient &^ (1 << j), j, false}
-		n = node{op: opLinear, args: []Wire{c.expand(tree, parent), 0}, coefs: []uint64{1, 1}}
+		n = node{op: OpLinear, args: []Wire{c.expand(tree, parent), 0}, coefs: []uint64{1, 1}}
 		parent.image = true
 		n.args[1] = c.expand(tree, parent)
 		if at.coefficient>>j == 1 {

@@ -19,6 +19,9 @@ type Program struct {
 	constants []uint64
 }
 
+// ErrTooDeep refuses a circuit that would use up more primes than its ring has.
+var ErrTooDeep = errors.New("the ring has too few primes for the circuit")
+
 var errScales = errors.New("internal error: a circuit adds wires of different scales")
 
 // Sketch places the circuit for analysis alone, in a ring that may be made up.
@@ -29,18 +32,18 @@ func (c *Circuit) Sketch(params he.Params, base int) *Program {
 // Place fixes the circuit's ring, and the level of its output.
 func (c *Circuit) Place(params he.Params, base int) (*Program, error) {
 	if base+c.Depth() >= len(params.Q) {
-		return nil, errors.New("the ring has too few primes for the circuit")
+		return nil, ErrTooDeep
 	}
 	size := len(c.nodes)
 	p := &Program{c, params, base, make([]uint64, size), make([][]int64, size), make([]uint64, size)}
 	for w := range c.nodes {
 		var err error
 		switch n := &c.nodes[w]; n.op {
-		case opLinear:
+		case OpLinear:
 			err = p.placeLinear(w)
-		case opRotate:
+		case OpRotate:
 			p.scales[w] = p.scales[n.args[0]]
-		case opProduct:
+		case OpProduct:
 			err = p.placeProduct(w)
 		default:
 			p.scales[w] = 1
@@ -64,6 +67,8 @@ func (p *Program) placeProduct(w Wire) error {
 	return nil
 }
 
+// placeLinear lets the first operand set the scale, so that its factor is 1, and
+// gives the others the factors that bring them to it.
 func (p *Program) placeLinear(w Wire) error {
 	n, f := &p.nodes[w], p.f
 	dropped := uint64(1)
@@ -118,9 +123,9 @@ func (p *Program) Keys() he.KeyList {
 	var keys he.KeyList
 	for i := range p.nodes {
 		switch n := &p.nodes[i]; n.op {
-		case opRotate:
+		case OpRotate:
 			keys.Need(he.KeySpec{Kind: he.Galois, Galois: n.galois, Level: p.base + n.level, Special: len(p.params.P)})
-		case opProduct:
+		case OpProduct:
 			keys.Need(he.KeySpec{Kind: he.Relin, Level: p.base + n.level, Special: len(p.params.P)})
 		}
 	}

@@ -19,7 +19,7 @@ func BerlekampMassey(f Field, e []uint64, s, n int) (positions, values []uint64,
 	if len(m)-1 > s || !f.annihilates(m, e) {
 		return nil, nil, errSpare
 	}
-	if positions, err = f.positions(m, n); err != nil {
+	if positions, err = f.positions(m, n, Roots); err != nil {
 		return nil, nil, err
 	}
 	if values, err = NewSolver(f, positions).Reconst(e[:len(positions)]); err != nil {
@@ -45,7 +45,8 @@ func recurrence(f Field, e []uint64) []uint64 {
 			c = slices.Concat(c, make([]uint64, steps+len(before)-len(c)))
 		}
 		f.addMultiple(c[steps:], f.Neg(f.Mul(miss, inverse)), before)
-		if steps++; grows {
+		steps++
+		if grows {
 			before, inverse, steps = old, f.Inv(miss), 1
 		}
 	}

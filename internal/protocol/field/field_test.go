@@ -9,6 +9,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/gopdq/gopdq/internal/he"
 )
 
 var primes = []uint64{2, 3, 97, 65537, 786433, 1073479681, 4294967291}
@@ -81,7 +83,7 @@ func TestDecoders(t *testing.T) {
 				continue
 			}
 			positions, values, w, e := sparse(p, l, 2*l+5)
-			got, err := ReconstIdx(f, w, length(p))
+			got, err := ReconstIdx(f, w, length(p), Roots)
 			require.NoError(t, err)
 			require.Equal(t, positions, got)
 			for _, sums := range []int{l, l + 3} {
@@ -106,7 +108,7 @@ func TestEveryAlteredSumIsCaught(t *testing.T) {
 		for j := range sums {
 			positions, _, w, e := sparse(p, l, sums)
 			w[j], e[j] = f.Add(w[j], 1), f.Add(e[j], 1)
-			_, err := ReconstIdx(f, w, p-1)
+			_, err := ReconstIdx(f, w, p-1, Roots)
 			require.ErrorIs(t, err, ErrInconsistent)
 			_, err = NewSolver(f, positions).Reconst(e)
 			require.ErrorIs(t, err, ErrInconsistent)
@@ -127,14 +129,14 @@ func TestImpossibleIndexSets(t *testing.T) {
 		"X² - 5":         {2, 0, 10, 0},
 		"not a residue":  {1, 98, 1},
 	} {
-		_, err := ReconstIdx(f, w, 10)
+		_, err := ReconstIdx(f, w, 10, Roots)
 		require.ErrorIs(t, err, ErrInconsistent, name)
 	}
 }
 
 func TestMisuse(t *testing.T) {
 	f := mustField(t, 97)
-	_, err := ReconstIdx(f, []uint64{0}, 97)
+	_, err := ReconstIdx(f, []uint64{0}, 97, Roots)
 	require.ErrorContains(t, err, "not below the prime")
 	_, err = NewSolver(f, []uint64{4, 4}).Reconst([]uint64{0, 0})
 	require.ErrorContains(t, err, "not distinct")
@@ -171,22 +173,41 @@ func TestRootsOfEverySmallPolynomial(t *testing.T) {
 	}
 }
 
-func TestUseRootFinder(t *testing.T) {
-	f := mustField(t, 65537)
-	var degrees []int
-	UseRootFinder(func(f Field, monic []uint64) ([]uint64, error) {
-		degrees = append(degrees, len(monic)-1)
-		roots, err := Roots(f, monic)
-		return reversed(roots), err
-	}, 4)
-	defer UseRootFinder(nil, 0)
-	for _, l := range []int{3, 4} {
+// ownRoots is an engine with a root finder, which returns them backwards.
+type ownRoots struct {
+	he.Engine
+	degrees []int
+}
+
+func (e *ownRoots) Roots(f Field, monic []uint64) ([]uint64, error) {
+	e.degrees = append(e.degrees, len(monic)-1)
+	roots, err := Roots(f, monic)
+	return reversed(roots), err
+}
+
+func TestAnEngineFindsRootsOnlyForItsOwnAnswers(t *testing.T) {
+	f, own := mustField(t, 65537), &ownRoots{}
+	for l, engine := range []he.Engine{3: struct{ he.Engine }{}, 4: own} {
 		positions, _, w, _ := sparse(f.p, l, 6)
-		got, err := ReconstIdx(f, w, 65536)
+		got, err := ReconstIdx(f, w, 65536, FinderOf(engine))
 		require.NoError(t, err)
-		require.Equal(t, positions, got)
+		require.ElementsMatch(t, positions, got)
+		require.True(t, slices.IsSorted(got))
 	}
-	require.Equal(t, []int{4}, degrees)
+	require.Equal(t, []int{4}, own.degrees)
+}
+
+func TestDecompIdxCountsBeforeItDecodes(t *testing.T) {
+	f := mustField(t, 65537)
+	positions, _, w, _ := sparse(f.p, 5, SumsFor(5, 3))
+	got, err := DecompIdx(f, w, 65536, 5, Roots)
+	require.NoError(t, err)
+	require.Equal(t, positions, got)
+
+	_, err = DecompIdx(f, w, 65536, 4, Roots)
+	require.Equal(t, &OverflowError{Count: 5}, err)
+	_, err = DecompIdx(f, w, 4, 4, Roots)
+	require.ErrorIs(t, err, ErrInconsistent)
 }
 
 func BenchmarkDecode(b *testing.B) {
@@ -196,7 +217,7 @@ func BenchmarkDecode(b *testing.B) {
 			positions, _, w, e := sparse(p, s, s+4)
 			b.Run(fmt.Sprintf("p=%d/s=%d/whole", p, s), func(b *testing.B) {
 				for b.Loop() {
-					at, err := ReconstIdx(f, w, length(p))
+					at, err := ReconstIdx(f, w, length(p), Roots)
 					require.NoError(b, err)
 					_, err = NewSolver(f, at).Reconst(e)
 					require.NoError(b, err)

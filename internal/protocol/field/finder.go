@@ -3,38 +3,34 @@ package field
 import (
 	"fmt"
 	"slices"
-	"sync/atomic"
+
+	"github.com/gopdq/gopdq/internal/he"
 )
 
 // RootFinder has the contract of Roots, but may return the roots in any order.
 type RootFinder func(f Field, monic []uint64) ([]uint64, error)
 
-type installed struct {
-	finder     RootFinder
-	fromDegree int
-}
-
-var otherFinder atomic.Pointer[installed]
-
-// UseRootFinder makes the decoders call finder in place of Roots for polynomials
-// of at least that degree. A nil finder restores Roots.
-func UseRootFinder(finder RootFinder, fromDegree int) {
-	otherFinder.Store(&installed{finder, max(fromDegree, 1)})
+// FinderOf returns an engine's own root finder if it has one, and else Roots.
+func FinderOf(engine he.Engine) RootFinder {
+	if own, ok := engine.(interface {
+		Roots(f Field, monic []uint64) ([]uint64, error)
+	}); ok {
+		return own.Roots
+	}
+	return Roots
 }
 
 // positions returns the roots of monic in ascending order, if they are as many
 // as its degree, distinct, and within 1..n.
-func (f Field) positions(monic []uint64, n int) ([]uint64, error) {
-	find, degree := Roots, len(monic)-1
-	if other := otherFinder.Load(); other != nil && other.finder != nil && degree >= other.fromDegree {
-		find = other.finder
-	}
+func (f Field) positions(monic []uint64, n int, find RootFinder) ([]uint64, error) {
+	degree := len(monic) - 1
 	roots, err := find(f, monic)
 	if err != nil {
 		return nil, err
 	}
 	slices.Sort(roots)
-	if roots = slices.Compact(roots); len(roots) != degree {
+	roots = slices.Compact(roots)
+	if len(roots) != degree {
 		return nil, errNotSplit
 	}
 	if degree > 0 && (roots[0] == 0 || roots[degree-1] > uint64(n)) {

@@ -7,7 +7,7 @@ var errSpare = fmt.Errorf("%w: a spare sum disagrees with the others", ErrIncons
 // ReconstIdx is the paper's ReconstIdx. It returns, in ascending order, the set
 // I within 1..n for which w[j] = Σ_{i in I} i^j, or ErrInconsistent. The count
 // w[0] must be below len(w). The sums after w[w[0]] are spare, and all checked.
-func ReconstIdx(f Field, w []uint64, n int) ([]uint64, error) {
+func ReconstIdx(f Field, w []uint64, n int, find RootFinder) ([]uint64, error) {
 	if err := f.checkSums(w, n); err != nil {
 		return nil, err
 	}
@@ -20,7 +20,7 @@ func ReconstIdx(f Field, w []uint64, n int) ([]uint64, error) {
 		return nil, errSpare
 	}
 	// Step 2.
-	return f.positions(g, n)
+	return f.positions(g, n, find)
 }
 
 // newton returns the monic polynomial whose l roots have the power sums 1 to l

@@ -1,26 +1,16 @@
-// Package keys makes a client's keys, and carries the public ones to a server.
+// Package keys describes the rings of a query, and the evaluation keys that the
+// client makes for them and the server holds.
 package keys
 
 import (
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/he/cost"
 	"github.com/gopdq/gopdq/internal/protocol/wire"
 )
-
-// Shrink divides every ring's degree by 2^Shrink and keeps its primes. Anything
-// but 0 is insecure. Only tests set it: no flag, option or message can.
-type Shrink int
-
-// FinalLogN returns the degree of the ring of answers.
-func (s Shrink) FinalLogN() int { return 12 - int(s) }
-
-// MaxLogQP is he.MaxLogQP for a ring that may be shrunk.
-func (s Shrink) MaxLogQP(logN int) int { return he.MaxLogQP(logN + int(s)) }
 
 // Rings are the three rings of a query: of Match, of Comp and of the answer.
 // Each lies on the bottom primes of the one before, so that the key that
@@ -41,19 +31,19 @@ func (r Rings) Small() he.Params {
 }
 
 // Final returns the ring of the answer.
-func (r Rings) Final(s Shrink) he.Params { return r.Big.Sub(s.FinalLogN(), 0) }
+func (r Rings) Final() he.Params { return r.Big.Sub(he.AnswerLogN(), 0) }
 
 // Validate reports whether the rings exist and meet 128-bit security.
-func (r Rings) Validate(s Shrink) error {
+func (r Rings) Validate() error {
 	if err := r.Big.Validate(); err != nil {
 		return err
 	}
 	spare := len(r.Big.Q) - 1 - min(1, r.Big.LogN-r.CompLogN)
-	if r.CompLogN <= s.FinalLogN() || r.CompLogN > r.Big.LogN || r.CompLevel < 0 || r.CompLevel > spare || r.Big.T>>30 != 0 {
+	if r.CompLogN <= he.AnswerLogN() || r.CompLogN > r.Big.LogN || r.CompLevel < 0 || r.CompLevel > spare || r.Big.T>>30 != 0 {
 		return errors.New("the ring of Comp does not fit the ring of Match")
 	}
-	for _, p := range []he.Params{r.Big, r.Small(), r.Final(s)} {
-		if p.LogQP() > s.MaxLogQP(p.LogN) {
+	for _, p := range []he.Params{r.Big, r.Small(), r.Final()} {
+		if !p.Secure() {
 			return fmt.Errorf("a ring of degree 2^%d with log QP = %d is not secure", p.LogN, p.LogQP())
 		}
 	}
@@ -69,35 +59,39 @@ type Spec struct {
 	Comp  []he.KeySpec `json:"comp"`
 }
 
+// maxKeys is above what any plan needs: the most are 255 baby steps.
 const maxKeys = 512
 
 // Digest identifies the spec. Plans with equal specs can share their keys.
 func (s *Spec) Digest() string { return schema.DigestOf(s) }
 
-type entry struct {
-	params he.Params
-	spec   he.KeySpec
+// Entry is one key of a set.
+type Entry struct {
+	Ring he.Params
+	Spec he.KeySpec
 }
 
-// entries lists the keys in the order of a key set.
-func (s *Spec) entries() (all []entry) {
-	for i, spec := range slices.Concat(s.Match, s.Comp) {
-		if all = append(all, entry{s.Big, spec}); i >= len(s.Match) {
-			all[i].params = s.Small()
-		}
+// Entries lists the keys in the order of a key set.
+func (s *Spec) Entries() (all []Entry) {
+	for _, spec := range s.Match {
+		all = append(all, Entry{s.Big, spec})
+	}
+	for _, spec := range s.Comp {
+		all = append(all, Entry{s.Small(), spec})
 	}
 	return all
 }
 
-func (s *Spec) validate(shrink Shrink) error {
-	if err := s.Validate(shrink); err != nil {
+// Validate reports whether the rings are secure, and the keys can exist in them.
+func (s *Spec) Validate() error {
+	if err := s.Rings.Validate(); err != nil {
 		return err
 	}
 	if len(s.Match)+len(s.Comp) > maxKeys {
 		return fmt.Errorf("it has more than %d keys", maxKeys)
 	}
-	for _, e := range s.entries() {
-		if err := e.params.CheckSpec(e.spec); err != nil {
+	for _, e := range s.Entries() {
+		if err := e.Ring.CheckSpec(e.Spec); err != nil {
 			return err
 		}
 	}
@@ -107,8 +101,8 @@ func (s *Spec) validate(shrink Shrink) error {
 // Size returns the bytes of the key set in transit.
 func (s *Spec) Size() int64 {
 	var body int64
-	for _, e := range s.entries() {
-		body += int64(e.spec.Digits()) * wire.SeededSize(e.params.N(), e.params.KeyPrimes(e.spec))
+	for _, e := range s.Entries() {
+		body += int64(e.Spec.Digits()) * wire.SeededSize(e.Ring.N(), e.Ring.KeyPrimes(e.Spec))
 	}
 	return wire.Size(s, body)
 }
@@ -116,9 +110,20 @@ func (s *Spec) Size() int64 {
 // Cost returns the client's seconds to make the keys, and their bytes in a
 // server's memory.
 func (s *Spec) Cost() (seconds float64, bytes int64) {
-	for _, e := range s.entries() {
-		m := cost.Model{Params: e.params}
-		seconds, bytes = seconds+m.Key(e.spec), bytes+m.KeyBytes(e.spec)
+	for _, e := range s.Entries() {
+		m := cost.Model{Params: e.Ring}
+		seconds, bytes = seconds+m.Key(e.Spec), bytes+m.KeyBytes(e.Spec)
 	}
 	return seconds, bytes
+}
+
+// Memory returns the bytes of the set in a server, with its rings' tables, and the
+// most that it takes on its way in, when an engine may copy its rows.
+func (s *Spec) Memory() (held, loading int64) {
+	const tableRows = 5 // for each prime: its roots both ways, with their quotients, and scratch
+	_, bytes := s.Cost()
+	for _, ring := range []he.Params{s.Big, s.Small()} {
+		held += tableRows * cost.Model{Params: ring}.Bytes(len(ring.Q)+len(ring.P))
+	}
+	return held + bytes, held + bytes + bytes/2
 }

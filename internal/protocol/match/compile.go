@@ -4,6 +4,10 @@
 // digit of a row's key, and the server adds up, for each row, the entry that the
 // row's digit selects. Which table is sent depends on the constants; the circuit
 // depends on the shape alone.
+//
+// For key = x with digits of two bits, say, the table of a digit holds 0 at x's
+// digit and 1 at the other three. The tables' sum counts the digits in which a
+// row differs from x, and a small polynomial turns "0" into 1 and the rest into 0.
 package match
 
 import (
@@ -11,13 +15,11 @@ import (
 	"math/bits"
 
 	"github.com/gopdq/gopdq/internal/data/schema"
+	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/protocol/circuit"
 	"github.com/gopdq/gopdq/internal/protocol/field"
 	"github.com/gopdq/gopdq/internal/protocol/shape"
 )
-
-// MaxDigitBits is the widest digit. Wider ones need less depth and more entries.
-const MaxDigitBits = 4
 
 // Matcher is a compiled condition.
 type Matcher struct {
@@ -30,7 +32,7 @@ type Matcher struct {
 type fill func(k *shape.Constants, entries []int64)
 
 // Messages returns what the client encrypts, given the constants of each leaf.
-func (m *Matcher) Messages(constants []shape.Constants) [][]uint64 {
+func (m *Matcher) Messages(constants []shape.Constants) []he.Coeffs {
 	entries := make([]int64, m.Entries())
 	for i, write := range m.fills {
 		write(&constants[i], entries)
@@ -40,33 +42,44 @@ func (m *Matcher) Messages(constants []shape.Constants) [][]uint64 {
 
 type compiler struct {
 	*circuit.Builder
-	schema    *schema.Schema
-	logN      int
-	digitBits int
-	printBits int
-	matcher   *Matcher
+	storage         Storage
+	schema          *schema.Schema
+	logN            int
+	digitBits       int
+	fingerprintBits int
+	matcher         *Matcher
 	// known holds the features that the current leaf has made. Sharing them more
 	// widely would keep them in memory for long.
 	known map[Feature]circuit.Wire
 }
 
-// Compile builds the circuit of a valid condition, for a ring of degree 2^logN.
-func Compile(t *schema.Schema, where *shape.Condition, f field.Field, logN, digitBits int) (*Matcher, error) {
-	if digitBits < 1 || digitBits > MaxDigitBits || t.Sealed != nil && digitBits != 1 {
-		return nil, fmt.Errorf("digits of %d bits are not possible", digitBits)
+// Options are what a circuit depends on besides the schema and the condition.
+type Options struct {
+	Storage Storage
+	// Field is that of the plaintext prime, and 2^LogN the ring's degree.
+	Field     field.Field
+	LogN      int
+	DigitBits int
+	Claim     circuit.Claim
+}
+
+// Compile builds the circuit of a valid condition.
+func Compile(t *schema.Schema, where *shape.Condition, o Options) (*Matcher, error) {
+	if o.DigitBits < 1 || o.DigitBits > o.Storage.MaxDigitBits() {
+		return nil, fmt.Errorf("digits of %d bits are not possible", o.DigitBits)
 	}
 	c := &compiler{
-		Builder: circuit.NewBuilder(f, t.Sealed != nil), schema: t, logN: logN,
-		digitBits: digitBits, printBits: PrintBits(t.Rows, where), matcher: &Matcher{},
+		Builder: circuit.NewBuilder(o.Field, o.Claim), storage: o.Storage, schema: t, logN: o.LogN,
+		digitBits: o.DigitBits, fingerprintBits: FingerfingerprintBits(t.Rows, where), matcher: &Matcher{},
 	}
-	finished, err := c.Finish(c.wire(c.condition(where)), logN)
+	finished, err := c.Finish(c.wire(c.condition(where)), o.LogN)
 	c.matcher.Circuit = finished
 	return c.matcher, err
 }
 
-// PrintBits returns the length of fingerprints at which no row's collides with a
+// FingerfingerprintBits returns the length of fingerprints at which no row's collides with a
 // constant's, except with probability 2^-41.
-func PrintBits(rows int, where *shape.Condition) int {
+func FingerfingerprintBits(rows int, where *shape.Condition) int {
 	constants := 0
 	for _, leaf := range where.Leaves() {
 		constants += leaf.Size
@@ -128,23 +141,13 @@ func (c *compiler) leaf(where *shape.Condition) (test, fill) {
 	case shape.Columns:
 		return c.columns(where)
 	}
-	column := &c.schema.Columns[where.Column]
-	if c.schema.Sealed == nil && column.Values != nil && (where.Op == shape.Like || len(column.Values) <= 16*max(1, where.Size)) {
-		return c.published(where)
-	}
-	switch {
-	case where.Op == shape.In:
-		return c.in(where)
-	case where.Op == shape.Like && c.schema.Sealed == nil:
-		return c.like(where)
-	}
-	return c.order(where)
+	return c.storage.leaf(c, where)
 }
 
 func (c *compiler) feature(f Feature) circuit.Wire {
 	w, ok := c.known[f]
 	if !ok {
-		w = c.Feature(len(c.matcher.Features))
+		w = c.storage.feature(c, len(c.matcher.Features))
 		c.known[f], c.matcher.Features = w, append(c.matcher.Features, f)
 	}
 	return w

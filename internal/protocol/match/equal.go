@@ -11,8 +11,8 @@ import (
 	"github.com/gopdq/gopdq/internal/protocol/shape"
 )
 
-// fingerprint hashes a cell. A leading byte tells NULL from every text.
-func fingerprint(salt []byte, text string, null bool) [sha256.Size]byte {
+// FingerprintOf hashes a cell. A leading byte tells NULL from every text.
+func FingerprintOf(salt []byte, text string, null bool) [sha256.Size]byte {
 	var buf [128]byte
 	return sha256.Sum256(append(append(append(buf[:0], salt...), byte(count(null))), text...))
 }
@@ -33,12 +33,12 @@ func setMismatches(entries []int64, t *tables, first int, digits []digit, key *b
 	}
 }
 
-// in tests each value of the list by the Hamming distance of its key, or of its
-// fingerprint where that is shorter. At most one of them can match a row.
-func (c *compiler) in(where *shape.Condition) (test, fill) {
+// in tests each value of the list by the number of digits in which its key
+// differs from a row's, or if hashed its fingerprint. The values are made
+// distinct, so at most one can match a row and their tests simply add up.
+func (c *compiler) in(where *shape.Condition, hashed bool) (test, fill) {
 	domain := schema.Domain{Column: &c.schema.Columns[where.Column]}
-	hashed := c.schema.Sealed == nil && domain.Spelled() && domain.KeyBits > c.printBits
-	digits := c.digits(Feature{Source: Print, Column: where.Column}, c.printBits)
+	digits := c.digits(Feature{Source: Fingerprint, Column: where.Column}, c.fingerprintBits)
 	if !hashed {
 		digits = c.digits(Feature{Source: Key, Column: where.Column}, domain.KeyBits)
 	}
@@ -88,7 +88,7 @@ func (c *compiler) equalKey(domain schema.Domain, v value.Value, hashed bool) *b
 		return nil
 	}
 	if hashed {
-		sum := fingerprint(c.schema.Salt, v.Text, false)
+		sum := FingerprintOf(c.schema.Salt, v.Text, false)
 		slices.Reverse(sum[:])
 		return new(big.Int).SetBytes(sum[:])
 	}

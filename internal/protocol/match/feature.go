@@ -5,16 +5,16 @@ type Source uint8
 
 // The sources. Those down to CharBack are read Width bits at a time.
 const (
-	Key      Source = iota // the column's key: see schema.Domain
-	Folded                 // its rank among the folded values, in an encrypted table
-	Null                   // 1 where the cell is NULL
-	Print                  // the salted fingerprint of the cell's text
-	Char                   // the code of the character at At, or 0 past the end
-	CharBack               // the same, counting from the end
-	Length                 // the characters from At to the end; negative for NULL
-	Short                  // 1 where Length is negative
-	Place                  // At itself
-	Order                  // 0 for NULL, else 1, 2, 3: Column is <, =, > Other
+	Key         Source = iota // the column's key: see schema.Domain
+	Folded                    // its rank among the folded values, in an encrypted table
+	Null                      // 1 where the cell is NULL
+	Fingerprint               // the salted fingerprint of the cell's text
+	Char                      // the code of the character at At, or 0 past the end
+	CharBack                  // the same, counting from the end
+	Length                    // the characters from At to the end; negative for NULL
+	Short                     // 1 where Length is negative
+	Place                     // At itself
+	Order                     // 0 for NULL, else 1, 2, 3: Column is <, =, > Other
 )
 
 // Feature is the vector that is 1 in the rows whose Source has this Value in the

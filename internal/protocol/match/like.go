@@ -27,7 +27,8 @@ func (c *compiler) like(where *shape.Condition) (test, fill) {
 	setMiddle := func(value.Pattern, []int64, bool) {}
 	if last > 1 {
 		var found circuit.Wire
-		if found, setMiddle = c.middle(where); ends != nil {
+		found, setMiddle = c.middle(where)
+		if ends != nil {
 			found = c.And(found, c.wire(result))
 		}
 		result = test{wire: found}
@@ -59,10 +60,15 @@ func (c *compiler) like(where *shape.Condition) (test, fill) {
 func (c *compiler) middle(where *shape.Condition) (circuit.Wire, func(value.Pattern, []int64, bool)) {
 	parts, last := where.Parts, len(where.Parts)-1
 	offsets := max(1, c.schema.Columns[where.Column].Chars+1-shape.LeastPart(parts[last-1]))
+	// A table that fills only part of a ciphertext stands in it several times, and
+	// each lane tries another stretch of offsets. Rotations then join the lanes.
 	lane, stride := 0, offsets
 	if width := max(2, shape.PadList(c.schema.Rows)); last == 2 && width < 1<<c.logN {
 		lanes := min(1<<c.logN/width, shape.PadList(offsets))
 		lane, stride = width, (offsets+lanes-1)/lanes
+	}
+	if !c.Reserve(circuit.NodeSize * (stride - last)) { // each offset gets a lookup
+		stride = 0 // the circuit will be refused
 	}
 	windows, lengths := make([]*window, last), make([]int, last)
 	found := c.NewTree(c.Or)
@@ -72,7 +78,8 @@ func (c *compiler) middle(where *shape.Condition) (circuit.Wire, func(value.Patt
 			parts[r]+parts[last]*int(count(r == last-1)), parts[0]*int(count(r == 1)))
 		starts := make([]circuit.Wire, stride)
 		c.sweep(windows[r], r-1, stride, lane, stride, func(i int, t test) {
-			if starts[i] = c.wire(t); r > 1 {
+			starts[i] = c.wire(t)
+			if r > 1 {
 				starts[i] = c.And(starts[i], free[i])
 			}
 			if r == last-1 {
@@ -88,7 +95,7 @@ func (c *compiler) middle(where *shape.Condition) (circuit.Wire, func(value.Patt
 		found.Push(c.value(c.newTables(nil))) // more runs than characters: 0
 	}
 	result := found.Root()
-	for width := lane; width > 0 && width/lane*stride < offsets; width *= 2 {
+	for width := lane; width > 0 && width/lane*stride < offsets && !c.Full(); width *= 2 {
 		result = c.Or(result, c.Rotate(result, slots.Galois(c.logN, width/2, false)))
 	}
 	return result, func(p value.Pattern, entries []int64, possible bool) {
@@ -115,7 +122,7 @@ func (c *compiler) after(starts []circuit.Wire, first, size int) []circuit.Wire 
 	}
 	// Sklansky's network turns "starts at i" into "starts at i or before".
 	by := slices.Clone(starts[first:])
-	for span := 1; span < len(by); span *= 2 {
+	for span := 1; span < len(by) && !c.Full(); span *= 2 {
 		for i := range by {
 			if i&span != 0 {
 				by[i] = c.Or(by[i], by[i&^(span-1)-1])
@@ -125,7 +132,7 @@ func (c *compiler) after(starts []circuit.Wire, first, size int) []circuit.Wire 
 	for i := range by {
 		by[i] = c.Unit(by[i])
 	}
-	for i := 1; i < len(by); i++ {
+	for i := 1; i < len(by) && !c.Full(); i++ {
 		earlier := slices.Clone(by[max(0, i-size):i])
 		slices.Reverse(earlier)
 		free[first+i] = c.Reduce(0, circuit.Term{Wire: c.Product(isLength[:len(earlier)], earlier), Coef: 1})

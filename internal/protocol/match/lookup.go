@@ -47,7 +47,7 @@ func (c *compiler) lookup(t *tables) circuit.Wire {
 	for i, f := range t.features {
 		features[i] = c.feature(f)
 	}
-	return c.Lookup(t.entries, features, t.base)
+	return c.storage.lookup(c, t.entries, features, t.base)
 }
 
 // value returns the sum of the tables, ready for a product.
@@ -60,7 +60,11 @@ type digit Feature
 
 // digits cuts the low bits of a source into digits of even width, lowest first.
 func (c *compiler) digits(of Feature, bits int) []digit {
-	out := make([]digit, (bits+c.digitBits-1)/c.digitBits)
+	number := (bits + c.digitBits - 1) / c.digitBits
+	if !c.Reserve(2 * circuit.NodeSize * number) { // each gets an entry and a feature
+		number, bits = 1, 1 // the circuit will be refused
+	}
+	out := make([]digit, number)
 	for i := range out {
 		of.Shift = i * bits / len(out)
 		of.Width = (i+1)*bits/len(out) - of.Shift
@@ -108,41 +112,6 @@ func (c *compiler) columns(where *shape.Condition) (test, fill) {
 	return c.choice(orders, func(k *shape.Constants, class int) bool {
 		return class > 0 && value.Holds(k.Operator, class-2)
 	})
-}
-
-// published is any condition on a column whose values the client knows.
-func (c *compiler) published(where *shape.Condition) (test, fill) {
-	column := &c.schema.Columns[where.Column]
-	keys := classes(Feature{Source: Key, Column: where.Column}, column.First()+len(column.Values)-1)
-	return c.choice(keys, func(k *shape.Constants, key int) bool {
-		return key >= column.First() && holds(where, k, value.String(column.Values[key-column.First()]))
-	})
-}
-
-// holds evaluates a leaf on a value that is not NULL.
-func holds(where *shape.Condition, k *shape.Constants, v value.Value) bool {
-	is := func(op string, constant value.Value) bool {
-		return !constant.IsNull() && value.Holds(op, value.Compare(v, constant))
-	}
-	switch {
-	case where.Op == shape.Like:
-		return !k.Void && k.Pattern.Matches(v.Text) != where.Not
-	case where.Op == shape.Order:
-		return is(k.Operator, k.Values[0])
-	case where.Op == shape.Between && k.Not:
-		return is("<", k.Values[0]) || is(">", k.Values[1])
-	case where.Op == shape.Between:
-		return is(">=", k.Values[0]) && is("<=", k.Values[1])
-	}
-	for _, constant := range k.Values {
-		if where.Not && !is("<>", constant) {
-			return false
-		}
-		if is("=", constant) {
-			return true
-		}
-	}
-	return where.Not
 }
 
 // gate is 1 in the rows where a column is not NULL, or 0 in all of them. A

@@ -29,6 +29,12 @@ type comparator struct {
 // whether they are equal to them.
 type verdict struct{ above, equal circuit.Wire }
 
+// compare returns a comparator of a key of that many bits, and its result.
+//
+// Two neighbouring runs of digits merge as in long comparison by hand: the whole
+// is above if the high run is, or if that is equal and the low run is above. The
+// gates stand as one more digit on top, with offset for "above" and sign for
+// "equal", so the last merge yields offset + sign·above at no cost in depth.
 func (c *compiler) compare(of Feature, bits int) (*comparator, circuit.Wire) {
 	c.known = map[Feature]circuit.Wire{}
 	m := &comparator{digits: c.digits(of, bits)}
@@ -45,7 +51,7 @@ func (c *compiler) compare(of Feature, bits int) (*comparator, circuit.Wire) {
 			return verdict{c.value(m.offset.tables), c.value(m.sign.tables)}
 		case to-from == 1:
 			m.steps[from] = c.Entries()
-			return c.compareDigit(m.digits[from], m.one)
+			return c.storage.compareDigit(c, m.digits[from], m.one)
 		}
 		middle := (from + to) / 2
 		high, low := merge(middle, to), merge(from, middle)
@@ -56,30 +62,6 @@ func (c *compiler) compare(of Feature, bits int) (*comparator, circuit.Wire) {
 		}
 	}
 	return m, merge(0, len(m.digits)+1).above
-}
-
-func (c *compiler) compareDigit(d digit, one circuit.Wire) verdict {
-	if c.schema.Sealed != nil {
-		// For a bit x and step = [the bound's bit is 0], one product gives both.
-		d.Value = 1
-		step, x := c.Entry(), c.feature(Feature(d))
-		both := c.Product([]circuit.Wire{step}, []circuit.Wire{x})
-		return verdict{
-			c.Reduce(0, circuit.Term{Wire: both, Coef: 1}),
-			c.Reduce(0, circuit.Term{Wire: both, Coef: -2}, circuit.Term{Wire: step, Coef: 1}, circuit.Term{Wire: x, Coef: 1}),
-		}
-	}
-	var steps, values []circuit.Wire
-	for d.Value = 0; d.Value < 1<<d.Width; d.Value++ {
-		if values = append(values, c.feature(Feature(d))); d.Value > 0 {
-			steps = append(steps, c.Entry())
-		}
-	}
-	above, atLeast := c.Lookup(steps, values[1:]), c.Lookup(append(steps, one), values)
-	return verdict{
-		c.Reduce(0, circuit.Term{Wire: above, Coef: 1}),
-		c.Reduce(0, circuit.Term{Wire: atLeast, Coef: 1}, circuit.Term{Wire: above, Coef: -1}),
-	}
 }
 
 // set makes the comparator give below for keys under from, and onward for the rest.

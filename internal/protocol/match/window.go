@@ -82,7 +82,8 @@ func (c *compiler) sweep(w *window, first, end, lane, stride int, each func(offs
 
 // move returns a feature at an offset, and whether any row can have it there.
 func (w *window) move(f Feature, offset int) (moved Feature, occurs bool) {
-	switch f.At += offset; f.Source {
+	f.At += offset
+	switch f.Source {
 	case Length: // so that neighbouring offsets share the feature
 		f.At, f.Value = 0, f.Value+offset
 		return f, f.Value <= w.column.Chars

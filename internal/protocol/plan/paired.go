@@ -4,29 +4,31 @@ import (
 	"errors"
 	"math"
 
+	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/he/noise"
+	"github.com/gopdq/gopdq/internal/protocol/field"
 	"github.com/gopdq/gopdq/internal/protocol/keys"
-	"github.com/gopdq/gopdq/internal/server/comp"
+	"github.com/gopdq/gopdq/internal/protocol/packing"
 )
 
-// Paired plans Comp alone, as the paper measures it: of fresh ciphertexts that
+// Paired plans TraceComp alone, as the paper measures Comp: of fresh ciphertexts that
 // hold [v; d], in its ring of degree 2^13. Without baby steps one prime may do,
 // so each number of them is priced with its own primes.
-func Paired(engine string, length, sparsity int) (best *comp.Layout, spec *keys.Spec, err error) {
-	const logN, shrink = 13, keys.Shrink(0)
+func Paired(engine string, length, sparsity int) (best *packing.Layout, spec *keys.Spec, err error) {
+	logN := he.AnswerLogN() + 1
 	least := math.Inf(1)
 	for baby := 2; baby <= maxBaby; baby *= 2 {
 		c := chain{logN: logN, t: Prime(length, logN)}
-		l := &comp.Layout{Rows: length, Baby: baby, Sums: []int{sparsity + 1 + comp.Spare}, Paired: true}
-		c, level, ok := c.bottom(logN, shrink, noise.Model{Params: c.sketch()}.Fresh(), l)
+		l := &packing.Layout{Rows: length, Baby: baby, Sums: []int{field.SumsFor(sparsity, packing.Spare)}, Mask: packing.Paired{}, Summary: packing.PowerSums{}}
+		c, level, ok := c.bottom(logN, noise.Model{Params: c.sketch()}.Fresh(), l)
 		rings := keys.Rings{CompLogN: logN, CompLevel: level}
 		if ok {
 			rings.Big, ok = c.withSpecial(1, len(c.q)).primes()
 		}
-		if !ok || rings.Validate(shrink) != nil {
+		if !ok || rings.Validate() != nil {
 			continue
 		}
-		l.Big, l.Small, l.Final = rings.Big, rings.Small(), rings.Final(shrink)
+		l.Big, l.Small, l.Final = rings.Big, rings.Small(), rings.Final()
 		if seconds, _ := l.Cost(); seconds < least {
 			least, best, spec = seconds, l, &keys.Spec{Engine: engine, Rings: rings, Comp: l.SmallKeys()}
 		}

@@ -9,16 +9,20 @@ package plan
 import (
 	"errors"
 	"fmt"
+	"math"
 	"math/bits"
 
-	"github.com/gopdq/gopdq/internal/data/cells"
+	"github.com/gopdq/gopdq/internal/base/fault"
 	"github.com/gopdq/gopdq/internal/data/schema"
+	"github.com/gopdq/gopdq/internal/he"
+	"github.com/gopdq/gopdq/internal/he/cost"
 	"github.com/gopdq/gopdq/internal/protocol/circuit"
 	"github.com/gopdq/gopdq/internal/protocol/field"
 	"github.com/gopdq/gopdq/internal/protocol/keys"
 	"github.com/gopdq/gopdq/internal/protocol/match"
+	"github.com/gopdq/gopdq/internal/protocol/packing"
 	"github.com/gopdq/gopdq/internal/protocol/shape"
-	"github.com/gopdq/gopdq/internal/server/comp"
+	"github.com/gopdq/gopdq/internal/protocol/words"
 )
 
 // Choice is what the planner decided. It depends on the schema and shape alone.
@@ -36,54 +40,109 @@ type Plan struct {
 	Shape   *shape.Shape
 	Matcher *match.Matcher
 	Program *circuit.Program
-	Words   cells.Layout
-	Comp    *comp.Layout
-	Noise   comp.Noise
+	Words   words.Layout
+	Comp    *packing.Layout
+	Noise   packing.Noise
 	Keys    *keys.Spec
-	// Seconds and Bytes estimate the server's work and its memory besides keys.
+	// Seconds and Bytes estimate the server's work, and its memory while it works
+	// besides the keys and Held.
 	Seconds float64
 	Bytes   int64
 }
 
-const maxBaby = 256
+const (
+	// maxBaby bounds the classes. Each baby step is a key to make and to hold.
+	maxBaby = 256
+	// maxAnswerBits is the widest number that a frame takes.
+	maxAnswerBits = 56
+	// maxWords is far above any row that is of use, and bounds the time to plan.
+	maxWords = 1 << 21
+	// What a finished plan keeps for each node of its circuit, and for each word.
+	nodeBytes, wordBytes = 512, 256
+)
 
-var errNoise = errors.New("its noise would exceed what can be decrypted")
+var (
+	errNoise = errors.New("its noise would exceed what can be decrypted")
+	errWide  = fault.New(fault.ErrQuery, "the query is too large for the widths of its columns\nhint: leave out the widest column")
+)
 
-// Build works out the plan of a valid shape, or says why the choice is unfit.
-func Build(t *schema.Schema, q *shape.Shape, c Choice, shrink keys.Shrink) (*Plan, error) {
-	if err := c.Validate(shrink); err != nil {
-		return nil, err
-	}
-	if c.Big.T <= uint64(max(t.Rows, 1<<16)) {
-		return nil, fmt.Errorf("the plaintext prime %d is not above 65536 and the %d rows", c.Big.T, t.Rows)
-	}
-	if s := t.Sealed; s != nil && (!s.Ring.Equal(c.Big) || s.CompLogN != c.CompLogN || s.CompLevel != c.CompLevel) {
-		return nil, errors.New("the ring is not that of the encrypted table")
-	}
-	f, err := field.New(c.Big.T)
-	if err != nil {
-		return nil, err
-	}
-	matcher, err := match.Compile(t, &q.Where, f, c.Big.LogN, c.DigitBits)
-	if err != nil {
-		return nil, err
-	}
-	return finish(t, q, c, matcher, shrink)
+// planner plans one valid shape on one table.
+type planner struct {
+	t       *schema.Schema
+	q       *shape.Shape
+	storage storage
 }
 
-func finish(t *schema.Schema, q *shape.Shape, c Choice, matcher *match.Matcher, shrink keys.Shrink) (*Plan, error) {
-	least, most := babyRange(t, q, c.Big.T, shrink)
-	if c.Baby < least || c.Baby > most || bits.OnesCount(uint(c.Baby)) != 1 || c.AnswerBits < 1 || c.AnswerBits > 56 {
+// Build works out the plan of a valid shape, or says why the choice is unfit. It
+// claims the memory for that as it goes.
+func Build(t *schema.Schema, q *shape.Shape, c Choice, claim circuit.Claim) (*Plan, error) {
+	s := planner{t, q, storageOf(t)}
+	if err := c.Validate(); err != nil {
+		return nil, err
+	}
+	if c.Big.T <= leastPrime(t.Rows) {
+		return nil, fmt.Errorf("the plaintext prime %d is not above 65536 and the %d rows", c.Big.T, t.Rows)
+	}
+	if err := s.storage.check(c); err != nil {
+		return nil, err
+	}
+	count, err := s.countWords(c.Big.T)
+	if err != nil {
+		return nil, err
+	}
+	var besideWords circuit.Claim
+	if claim != nil {
+		besideWords = func(bytes int64) error { return claim(bytes + count*wordBytes) }
+	}
+	matcher, err := s.compile(&q.Where, c.Big.T, c.Big.LogN, c.DigitBits, besideWords)
+	if err != nil {
+		return nil, err
+	}
+	return s.finish(c, matcher)
+}
+
+// leastPrime returns what the plaintext prime must be above: the rows, so that
+// positions differ and counts do not wrap, and 2^16, so that the spare sums let
+// garbage pass with probability under 2^-48.
+func leastPrime(rows int) uint64 { return uint64(max(rows, 1<<16)) }
+
+// Prime returns the plaintext prime for a table in a ring.
+func Prime(rows, logN int) uint64 { return he.PrimeAbove(leastPrime(rows), logN) }
+
+func (s planner) countWords(prime uint64) (int64, error) {
+	count := words.Count(s.t, s.q, s.storage.widths(prime))
+	if count > maxWords {
+		return 0, errWide
+	}
+	return count, nil
+}
+
+func (s planner) words(prime uint64) words.Layout {
+	return words.NewLayout(s.t, s.q, s.storage.widths(prime))
+}
+
+func (s planner) compile(where *shape.Condition, prime uint64, logN, digitBits int, claim circuit.Claim) (*match.Matcher, error) {
+	f, err := field.New(prime)
+	if err != nil {
+		return nil, err
+	}
+	return match.Compile(s.t, where, match.Options{Storage: s.storage.features(), Field: f, LogN: logN, DigitBits: digitBits, Claim: claim})
+}
+
+func (s planner) finish(c Choice, matcher *match.Matcher) (*Plan, error) {
+	least, most := s.babyRange(c.Big.T)
+	if c.Baby < least || c.Baby > most || bits.OnesCount(uint(c.Baby)) != 1 || c.AnswerBits < 1 || c.AnswerBits > maxAnswerBits {
 		return nil, errors.New("the baby steps or the answer's width are out of range")
 	}
-	p := &Plan{Choice: c, Schema: t, Shape: q, Matcher: matcher, Words: cells.NewLayout(t, q, c.Big.T)}
-	p.Comp = layout(t, q, c, p.Words, shrink)
+	p := &Plan{Choice: c, Schema: s.t, Shape: s.q, Matcher: matcher, Words: s.words(c.Big.T)}
+	p.Comp = s.layout(c, p.Words)
 	var err error
 	if p.Program, err = matcher.Place(c.Big, p.Comp.Entry()); err != nil {
 		return nil, err
 	}
 	all := p.Program.Noise()
-	if p.Noise = p.Comp.Noise(all[len(all)-1]); !(p.Comp.Load(p.Noise.Final) <= 1) {
+	p.Noise = p.Comp.Noise(all[len(all)-1])
+	if load := p.Comp.Load(p.Noise.Final); load > 1 || math.IsNaN(load) {
 		return nil, errNoise
 	}
 	p.estimate()
@@ -99,40 +158,56 @@ func (p *Plan) estimate() {
 	p.Seconds, p.Bytes = schedule.Seconds+seconds, schedule.Bytes+bytes
 	for i, total := range p.Shape.Totals {
 		if !total.Of.IsColumn() {
-			p.Bytes += int64(p.Schema.Rows) * int64(p.Words.Fields[i].CellBits/8+9)
-			p.Seconds += float64(p.Schema.Rows) * 100e-9 * float64(total.Of.Size())
+			// A formula's result is kept for each row, in whole limbs and with a
+			// flag for NULL, and each of its operations is one on big integers.
+			const spareBytes, operationSeconds = 9, 100e-9
+			p.Bytes += int64(p.Schema.Rows) * int64(p.Words.Fields[i].CellBits/8+spareBytes)
+			p.Seconds += float64(p.Schema.Rows) * operationSeconds * float64(total.Of.Size())
 		}
 	}
 }
 
-// babyRange bounds the number of classes. A total needs just enough that the
-// words of one class cannot add up to the plaintext prime.
-func babyRange(t *schema.Schema, q *shape.Shape, prime uint64, shrink keys.Shrink) (least, most int) {
-	most = min(maxBaby, 1<<shrink.FinalLogN())
-	if !q.Aggregate() {
-		return 1, most
-	}
-	least = 1
-	for t.Sealed != nil && uint64((t.Rows+least-1)/least)*(1<<t.Sealed.LimbBits-1) >= prime {
-		least *= 2
-	}
-	return least, min(least, 1<<shrink.FinalLogN())
+// Held returns the memory of the plan itself, with its query's ciphertexts and
+// one more on its way in.
+func (p *Plan) Held() int64 {
+	ciphertexts := int64(p.Program.Queries()+1) * 2 * cost.Model{Params: p.Big}.Bytes(p.Program.Top())
+	return ciphertexts + nodeBytes*int64(p.Program.Len()) + wordBytes*int64(len(p.Words.Words))
 }
 
 // Bound returns the number of matches that an answer can hold.
 func (p *Plan) Bound() int { return min(p.Shape.MaxRows, p.Schema.Rows) }
 
-func layout(t *schema.Schema, q *shape.Shape, c Choice, words cells.Layout, shrink keys.Shrink) *comp.Layout {
-	l := &comp.Layout{
-		Rows: t.Rows, Big: c.Big, Small: c.Small(), Final: c.Final(shrink), Level: c.CompLevel, Baby: c.Baby,
-		Totals: q.Aggregate(), Sealed: t.Sealed != nil, Flooded: t.TwoSided, Bits: c.AnswerBits,
+// QueryPrimes returns the primes of the query's ciphertexts.
+func (p *Plan) QueryPrimes() []uint64 { return p.Big.Q[:p.Program.Top()+1] }
+
+// babyRange bounds the number of classes. A total needs just enough that the
+// words of one class cannot add up to the plaintext prime.
+func (s planner) babyRange(prime uint64) (least, most int) {
+	answerSlots := 1 << he.AnswerLogN()
+	if !s.q.Aggregate() {
+		return 1, min(maxBaby, answerSlots)
 	}
-	for _, word := range words.Words {
-		unknowns := min(q.MaxRows, t.Rows) + 1 // the count comes first
-		if word.Over > 0 {
-			unknowns = min(unknowns, word.Holders)
+	least, largest := 1, uint64(1)<<s.storage.widths(prime).Summand-1
+	for uint64((s.t.Rows+least-1)/least)*largest >= prime {
+		least *= 2
+	}
+	return least, min(least, answerSlots)
+}
+
+func (s planner) layout(c Choice, list words.Layout) *packing.Layout {
+	l := &packing.Layout{
+		Rows: s.t.Rows, Big: c.Big, Small: c.Small(), Final: c.Final(), Level: c.CompLevel, Baby: c.Baby,
+		Mask: s.storage.mask(), Summary: packing.PowerSums{}, Flooded: s.t.TwoSided, Bits: c.AnswerBits,
+	}
+	if s.q.Aggregate() {
+		l.Summary = packing.Totals{}
+	}
+	for _, word := range list.Words {
+		sums := field.SumsFor(min(s.q.MaxRows, s.t.Rows), packing.Spare)
+		if word.Over > 0 { // it has one unknown for each cell that reaches it
+			sums = min(sums, word.Holders+packing.Spare)
 		}
-		l.Sums = append(l.Sums, unknowns+comp.Spare)
+		l.Sums = append(l.Sums, sums)
 	}
 	return l
 }

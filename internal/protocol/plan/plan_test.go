@@ -43,23 +43,25 @@ func TestEveryPlanIsSecureAndRebuilds(t *testing.T) {
 	for _, rows := range []int{0, 65536, 65537, 10_000_000} {
 		for _, mode := range []string{"plain", "two-sided", "encrypted"} {
 			s := integers(rows)
-			if s.TwoSided = mode == "two-sided"; mode == "encrypted" {
+			s.TwoSided = mode == "two-sided"
+			if mode == "encrypted" {
 				var err error
-				s.Sealed, err = Seal(s, 0)
+				s.Encrypted, err = Encryption(s)
 				require.NoError(t, err)
 			}
 			for _, q := range shapes() {
-				p, err := Choose(s, q, 0)
+				p, err := Choose(s, q)
 				require.NoError(t, err, "%d rows, %s, %+v", rows, mode, q)
 				assert.Greater(t, p.Big.T, uint64(rows))
 				for ring, specs := range map[*he.Params][]he.KeySpec{&p.Comp.Big: p.Keys.Match, &p.Comp.Small: p.Keys.Comp} {
 					for _, spec := range specs {
-						if within(ring.LogN, ring.KeyPrimes(spec)); spec.Kind == he.Switch {
+						within(ring.LogN, ring.KeyPrimes(spec))
+						if spec.Kind == he.Switch {
 							within(spec.LogN, ring.KeyPrimes(spec))
 						}
 					}
 				}
-				again, err := Build(s, q, p.Choice, 0)
+				again, err := Build(s, q, p.Choice, nil)
 				require.NoError(t, err)
 				assert.Equal(t, p.Keys, again.Keys)
 			}
@@ -69,7 +71,7 @@ func TestEveryPlanIsSecureAndRebuilds(t *testing.T) {
 
 func TestBuildRefusesUnfitChoices(t *testing.T) {
 	s, q := integers(1000), &shape.Shape{Where: shape.Condition{Op: shape.Order}, Columns: []int{0}, MaxRows: 8}
-	good, err := Choose(s, q, 0)
+	good, err := Choose(s, q)
 	require.NoError(t, err)
 	for cause, spoil := range map[string]func(*Choice){
 		"not secure": func(c *Choice) {
@@ -87,13 +89,13 @@ func TestBuildRefusesUnfitChoices(t *testing.T) {
 		c := good.Choice
 		c.Big.Q, c.Big.P = slices.Clone(c.Big.Q), slices.Clone(c.Big.P)
 		spoil(&c)
-		_, err := Build(s, q, c, 0)
+		_, err := Build(s, q, c, nil)
 		require.ErrorContains(t, err, cause)
 	}
-	_, err = Build(integers(65537), q, good.Choice, 0)
+	_, err = Build(integers(65537), q, good.Choice, nil)
 	require.ErrorContains(t, err, "not above")
 
 	s.TwoSided = true
-	_, err = Build(s, q, good.Choice, 0)
+	_, err = Build(s, q, good.Choice, nil)
 	require.ErrorIs(t, err, errNoise, "a client cannot choose primes that leave no room for the flood")
 }

@@ -8,7 +8,7 @@ import (
 	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/he/noise"
 	"github.com/gopdq/gopdq/internal/protocol/keys"
-	"github.com/gopdq/gopdq/internal/server/comp"
+	"github.com/gopdq/gopdq/internal/protocol/packing"
 )
 
 // chain is a ring by the sizes of its primes, while it is being designed.
@@ -18,7 +18,9 @@ type chain struct {
 	q, p []int
 }
 
-// size keeps a prime's bits where enough primes exist and the kernels take them.
+// size keeps a prime's bits where the kernels take them, and where enough primes
+// exist: they are 1 modulo 2n, so ten bits more than n leave a few dozen. Each must
+// also be well above the plaintext prime.
 func (c chain) size(wanted int) int {
 	return min(he.MaxPrimeBits, max(wanted, c.logN+10, bits.Len64(c.t)+2))
 }
@@ -44,7 +46,8 @@ func (c chain) withSpecial(count, bottom int) chain {
 	return c
 }
 
-// sketch returns made-up parameters of these sizes, for the models.
+// sketch returns made-up parameters of these sizes, for the models. Real primes lie
+// a little below their power of two, so these are 1/64 below it.
 func (c chain) sketch() he.Params {
 	params, _ := c.params(func(size int, _ []uint64) uint64 { return 1<<size - 1<<(size-6) })
 	return params
@@ -63,19 +66,40 @@ func (c chain) params(pick func(size int, taken []uint64) uint64) (he.Params, bo
 	return he.Params{LogN: c.logN, T: c.t, P: all[:len(c.p):len(c.p)], Q: all[len(c.p):]}, !slices.Contains(all, 0)
 }
 
-// keySwitch returns about the noise of a key switch in the finished chain.
-func (c chain) keySwitch() float64 {
-	return noise.Model{Params: chain{c.logN, c.t, []int{40, 40, 40, 40}, []int{40}}.sketch()}.KeySwitch(3, 1)
+// typical returns a chain of that many middling primes, and a special one.
+func (c chain) typical(primes int) chain {
+	const middling = 40
+	return chain{c.logN, c.t, slices.Repeat([]int{middling}, primes), []int{middling}}
 }
 
-// margin is the share of the noise budget that the design may use, which leaves
-// room for the real primes and for another machine's rounding.
-const margin = 0.97
+// keySwitch returns about the noise of a key switch in the finished chain.
+func (c chain) keySwitch() float64 {
+	return noise.Model{Params: c.typical(4).sketch()}.KeySwitch(3, 1)
+}
 
-// bottom designs the primes of Mask and Comp, for an index vector of noise x and
-// each of the layouts, whose rings it sets. It returns Comp's level.
-func (c chain) bottom(compLogN int, shrink keys.Shrink, x float64, layouts ...*comp.Layout) (chain, int, bool) {
-	for total := 2 * bits.Len64(c.t); total <= 5*he.MaxPrimeBits; total += 2 {
+// A design is made before its primes are known, and must still hold when Build
+// follows the noise through the real ones.
+const (
+	// headroom is a fifth of a bit on the answer's noise. The design starts from an
+	// estimate of Match's noise, made with a typical key switch, and the finished
+	// chain's switches may be noisier. With too little, Build refuses the cheapest
+	// design and a dearer one wins; with too much, the primes are wider than needed.
+	headroom = 1.15
+	// margin is the share of the noise budget that the design may use. The rest is
+	// for primes below their sketch, and for another machine's rounding.
+	margin = 0.97
+	// maxBottomBits ends the search. Even a flood needs less than five primes.
+	maxBottomBits = 5 * he.MaxPrimeBits
+)
+
+// bottom designs the primes of Mask and TraceComp, for an index vector of noise x
+// and each of the layouts, whose rings it sets. It returns the level of TraceComp.
+//
+// It tries ever more bits for the matrix product, spread evenly over the fewest
+// primes, and puts a prime on top for the ring switch and for Mask if they use one.
+func (c chain) bottom(compLogN int, x float64, layouts ...*packing.Layout) (chain, int, bool) {
+	multiplies := layouts[0].Mask.Primes() > 0
+	for total := 2 * bits.Len64(c.t); total <= maxBottomBits; total += 2 {
 		level := (total - 1) / he.MaxPrimeBits
 		c.q = nil
 		for i := range level + 1 {
@@ -83,21 +107,21 @@ func (c chain) bottom(compLogN int, shrink keys.Shrink, x float64, layouts ...*c
 		}
 		small, big := noise.Model{Params: chain{compLogN, c.t, c.q, c.q}.sketch()}, noise.Model{Params: c.sketch()}
 		masked := x
-		if layouts[0].Sealed {
+		if multiplies { // its prime leaves as much noise as the rounding adds
 			masked = math.Sqrt2 * big.Rounding()
 		}
 		if compLogN < c.logN {
 			ratio := math.Ldexp(1, c.logN-compLogN)
 			c.q = append(c.q, c.size(small.Bits(math.Hypot(masked, c.keySwitch())*small.Plain()*math.Sqrt(ratio))))
 		}
-		if layouts[0].Sealed {
+		if multiplies {
 			c.q = append(c.q, c.size(big.Bits(big.Product(x, big.Fresh()))))
 		}
 		rings := keys.Rings{Big: c.withSpecial(1, len(c.q)).sketch(), CompLogN: compLogN, CompLevel: level}
-		if !slices.ContainsFunc(layouts, func(l *comp.Layout) bool {
-			l.Big, l.Small, l.Final, l.Level = rings.Big, rings.Small(), rings.Final(shrink), level
-			l.Bits = comp.AnswerBits(l.Final)
-			return l.Load(1.15*l.Noise(x).Final) > margin
+		if !slices.ContainsFunc(layouts, func(l *packing.Layout) bool {
+			l.Big, l.Small, l.Final, l.Level = rings.Big, rings.Small(), rings.Final(), level
+			l.Bits = packing.AnswerBits(l.Final)
+			return l.Load(headroom*l.Noise(x).Final) > margin
 		}) {
 			return c, level, true
 		}

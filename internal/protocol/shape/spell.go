@@ -30,7 +30,8 @@ func (c *Condition) Spell(t *schema.Schema) string {
 	case And, Or:
 		terms := make([]string, len(c.Terms))
 		for i, term := range c.Terms {
-			if terms[i] = term.Spell(t); term.Terms != nil {
+			terms[i] = term.Spell(t)
+			if term.Terms != nil {
 				terms[i] = "(" + terms[i] + ")"
 			}
 		}

@@ -5,7 +5,6 @@ import (
 
 	"github.com/gopdq/gopdq/internal/base/fault"
 	"github.com/gopdq/gopdq/internal/data/schema"
-	"github.com/gopdq/gopdq/internal/data/table"
 )
 
 // Limits on a query.
@@ -44,10 +43,6 @@ func (s *Shape) Validate(t *schema.Schema) error {
 		}
 	}
 	for _, total := range s.Totals {
-		if t.Sealed != nil && !total.Of.IsColumn() {
-			return refuse("an encrypted table can count and sum columns, but not arithmetic on them\n" +
-				"hint: add the result to the table as a column, and encrypt it again")
-		}
 		budget := maxFormula
 		if err := total.Of.validate(t, total.Sum || !total.Of.IsColumn(), &budget); err != nil {
 			return err
@@ -57,7 +52,10 @@ func (s *Shape) Validate(t *schema.Schema) error {
 	if len(leaves) > MaxConditions {
 		return refuse("WHERE has %d conditions, more than %d\nhint: join equalities on one column with IN", len(leaves), MaxConditions)
 	}
-	return s.Where.validate(t)
+	if err := s.Where.validate(t); err != nil {
+		return err
+	}
+	return limitsOf(t).check(s, t)
 }
 
 func returnable(t *schema.Schema, column int) error {
@@ -76,10 +74,8 @@ func searchable(t *schema.Schema, column int) error {
 		return refuse("%s has no column number %d", t.Name, column)
 	case !t.Columns[column].NoSearch:
 		return nil
-	case t.Sealed != nil:
-		return refuse("column %q of %s was not prepared for searching\nhint: run pdq encrypt again, with %[1]q among --search", t.Columns[column].Name, t.Name)
 	}
-	return refuse("the owner of %s does not allow column %q to be searched\nhint: pdq schema shows the columns that are", t.Name, t.Columns[column].Name)
+	return limitsOf(t).unsearchable(t.Name, t.Columns[column].Name)
 }
 
 func (f Formula) validate(t *schema.Schema, numeric bool, budget *int) error {
@@ -137,18 +133,15 @@ func (c *Condition) validate(t *schema.Schema) error {
 	switch {
 	case c.Op == In && (c.Size < 1 || c.Size > MaxList):
 		return refuse("an IN list may have at most %d values\nhint: split the list over several queries", MaxList)
-	case c.Op == Columns && t.Sealed != nil:
-		return refuse("an encrypted table is not prepared for comparing two columns\n" +
-			"hint: add their difference to the table as a column, and encrypt it again")
 	case c.Op == Columns:
 		return searchable(t, c.Other)
 	case c.Op == Like:
-		return c.validateLike(t)
+		return c.validateLike()
 	}
 	return nil
 }
 
-func (c *Condition) validateLike(t *schema.Schema) error {
+func (c *Condition) validateLike() error {
 	if len(c.Parts) == 0 || len(c.Parts) > MaxParts {
 		return refuse("a LIKE pattern may have at most %d %% signs\nhint: shorten the pattern", MaxParts-1)
 	}
@@ -158,13 +151,5 @@ func (c *Condition) validateLike(t *schema.Schema) error {
 			return refuse("a LIKE pattern may have at most %d characters between its %% signs\nhint: shorten the pattern", MaxPart)
 		}
 	}
-	column := &t.Columns[c.Column]
-	if t.Sealed != nil && (column.Kind != table.Text && column.Kind != table.Date || len(c.Parts) > 2 || len(c.Parts) == 2 && c.Parts[1] > 0) {
-		return ErrPrefixOnly
-	}
 	return nil
 }
-
-// ErrPrefixOnly refuses a pattern that an encrypted table cannot match.
-var ErrPrefixOnly = refuse("an encrypted table is prepared for LIKE with a prefix of text or of a date, as in 'New%%'\n" +
-	"hint: ESCAPE makes a _ or %% stand for itself; to search another part, encrypt the table with that part as a column")

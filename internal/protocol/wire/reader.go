@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"bufio"
 	"bytes"
 	"crypto/sha256"
 	"encoding/binary"
@@ -169,4 +170,15 @@ func Resembles(file io.ReaderAt) bool {
 		}
 	}
 	return same >= len(start)-1 || n == len(start) && string(start[:len(Magic)]) == Magic && start[7] == 0
+}
+
+// HeaderMemory bounds what the header of the next frame takes once it is decoded,
+// if it is a query or a key set.
+func HeaderMemory(in *bufio.Reader) int64 {
+	const bytesForByte = 128 // two bytes of JSON can stand for a struct in a growing slice
+	prefix, err := in.Peek(12)
+	if err != nil {
+		return 0 // reading the frame will fail as well
+	}
+	return bytesForByte * min(int64(Query.maxHeader()), int64(binary.LittleEndian.Uint32(prefix[8:])))
 }

@@ -65,7 +65,7 @@ func (s *Statement) errorf(at sql.Expr, format string, args ...any) *sql.Error {
 // suggest names the nearest of the names, or lists them if none is near.
 func suggest(wrong string, names []string, what string) string {
 	distance := func(name string) int {
-		return levenshtein.ComputeDistance(clip(strings.ToLower(wrong)), clip(strings.ToLower(name)))
+		return levenshtein.ComputeDistance(clip(table.Fold(wrong)), clip(table.Fold(name)))
 	}
 	if len(names) > 0 {
 		nearest := slices.MinFunc(names, func(a, b string) int { return distance(a) - distance(b) })
@@ -138,14 +138,14 @@ func (b *binder) bind(maxRows int) (err error) {
 
 // column resolves a name: a column's, or else the alias of one.
 func (b *binder) column(name *sql.Name) (int, error) {
-	if name.Table != "" && !strings.EqualFold(name.Table, b.schema.Name) && !strings.EqualFold(name.Table, b.parsed.Alias) {
+	if name.Table != "" && table.Fold(name.Table) != table.Fold(b.schema.Name) && table.Fold(name.Table) != table.Fold(b.parsed.Alias) {
 		return 0, b.errorf(name, "the query has no table %q", name.Table)
 	}
 	if i := b.schema.Find(name.Name); i >= 0 {
 		return i, nil
 	}
 	for _, item := range b.parsed.Items {
-		if aliased, ok := item.Expr.(*sql.Name); ok && strings.EqualFold(item.Alias, name.Name) {
+		if aliased, ok := item.Expr.(*sql.Name); ok && table.Fold(item.Alias) == table.Fold(name.Name) {
 			if i := b.schema.Find(aliased.Name); i >= 0 {
 				return i, nil
 			}

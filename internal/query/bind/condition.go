@@ -196,9 +196,10 @@ func (b *binder) like(e *sql.Like, not bool) (none shape.Condition, err error) {
 		if len(run) > 0 || len(pattern) == 1 {
 			size = shape.PadPart(len(run))
 		}
-		if c.Parts = append(c.Parts, size); b.schema.Sealed != nil && slices.Contains(run, value.Any) {
-			return none, shape.ErrPrefixOnly
-		}
+		c.Parts = append(c.Parts, size)
+	}
+	if err := shape.CheckPattern(b.schema, pattern); err != nil {
+		return none, err
 	}
 	if complete && !k.Void {
 		k.Pattern = pattern

@@ -4,8 +4,8 @@ import (
 	"math/big"
 	"reflect"
 	"slices"
-	"strings"
 
+	"github.com/gopdq/gopdq/internal/data/table"
 	"github.com/gopdq/gopdq/internal/data/value"
 	"github.com/gopdq/gopdq/internal/protocol/shape"
 	"github.com/gopdq/gopdq/internal/query/sql"
@@ -66,7 +66,7 @@ func (b *binder) expr(e sql.Expr) (expr, error) {
 	switch e := e.(type) {
 	case *sql.Name:
 		column, err := b.column(e)
-		if place := b.aliases[strings.ToLower(e.Name)]; err != nil && e.Table == "" && place > 0 {
+		if place := b.aliases[table.Fold(e.Name)]; err != nil && e.Table == "" && place > 0 {
 			return b.query.exprs[place-1], nil
 		}
 		return b.fetch(column, e), err
@@ -111,7 +111,8 @@ func (b *binder) number(e sql.Expr) (expr, error) {
 		}
 	case *sql.String, *sql.Param:
 		v, _ := compute(nil)
-		if v = v.Operand(); v.Type >= value.Text {
+		v = v.Operand()
+		if v.Type >= value.Text {
 			return nil, b.errorf(e, "arithmetic takes numbers, and this is text")
 		}
 		return literal(v), nil

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/data/table"
 	"github.com/gopdq/gopdq/internal/data/value"
 	"github.com/gopdq/gopdq/internal/query/sql"
 )
@@ -32,7 +33,7 @@ func (b *binder) output() (err error) {
 		if err := b.item(item); err != nil {
 			return err
 		}
-		if alias := strings.ToLower(item.Alias); alias != "" && aliases[alias] == 0 {
+		if alias := table.Fold(item.Alias); alias != "" && aliases[alias] == 0 {
 			aliases[alias] = len(o.Names)
 		}
 	}
@@ -84,8 +85,8 @@ func (b *binder) item(item sql.Item) error {
 // orderPlace returns the place, from 1, of an ORDER BY key among the exprs.
 func (b *binder) orderPlace(e sql.Expr) (int, error) {
 	o := &b.query.Output
-	if name, ok := e.(*sql.Name); ok && name.Table == "" && b.aliases[strings.ToLower(name.Name)] > 0 {
-		return b.aliases[strings.ToLower(name.Name)], nil
+	if name, ok := e.(*sql.Name); ok && name.Table == "" && b.aliases[table.Fold(name.Name)] > 0 {
+		return b.aliases[table.Fold(name.Name)], nil
 	}
 	if number, ok := e.(*sql.Number); ok && !number.Real {
 		if place := number.Value.Num().Int64(); place >= 1 && place <= int64(len(o.Names)) {
@@ -107,7 +108,8 @@ func (b *binder) whole(e sql.Expr, absent int) (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	if v = v.Numeric(); !v.IsNumber() || !v.Num.IsInt() || !v.Num.Num().IsInt64() {
+	v = v.Numeric()
+	if !v.IsNumber() || !v.Num.IsInt() || !v.Num.Num().IsInt64() {
 		return 0, b.errorf(e, refusal)
 	}
 	return int(max(-1, min(v.Num.Num().Int64(), 1<<30))), nil

@@ -72,7 +72,8 @@ func (p *Pool[K]) Usage() Usage {
 func (p *Pool[K]) usage() Usage {
 	u := Usage{KeySets: len(p.sets), Evictions: p.evictions}
 	for _, t := range p.tickets {
-		if u.RequestBytes += t.has.bytes; t.has.purpose == running {
+		u.RequestBytes += t.has.bytes
+		if t.has.purpose == running {
 			u.Running++
 		} else if t.wants != nil {
 			u.Waiting++

@@ -104,7 +104,8 @@ func (t *Ticket[K]) Pin(digest string) (ok bool) {
 func (t *Ticket[K]) Keep(digest string, value K, bytes int64) {
 	p := t.pool
 	p.change(func() {
-		if t.has = (claim{}); p.index(digest) < 0 {
+		t.has = claim{}
+		if p.index(digest) < 0 {
 			p.sets = append(p.sets, &keySet[K]{digest, value, bytes, time.Now().Add(p.limits.Grace)})
 			time.AfterFunc(p.limits.Grace, func() { p.change(func() {}) })
 		}

@@ -89,8 +89,9 @@ func Get[K comparable](v View, item K, bytes int64, build func() ([]he.Plaintext
 		if values, err = build(); err != nil {
 			return nil, nil, err
 		}
-		if e = v.admit(k, values, bytes); e == nil {
-			return values, func() { free(values) }, nil
+		e = v.admit(k, values, bytes)
+		if e == nil {
+			return values, func() { he.Free(values...) }, nil
 		}
 	}
 	return e.values, func() {
@@ -153,14 +154,6 @@ func (c *Cache) dropIfIdle(element *list.Element) {
 		c.order.Remove(element)
 		delete(c.entries, e.key)
 		c.used -= e.bytes
-		free(e.values)
-	}
-}
-
-func free(values []he.Plaintext) {
-	for _, v := range values {
-		if v != nil {
-			v.Free()
-		}
+		he.Free(e.values...)
 	}
 }

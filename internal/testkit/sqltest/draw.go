@@ -18,8 +18,8 @@ var Columns = []string{"id", "small", "wide", "price", "day", "kind", "name", "n
 type Drawer struct {
 	*rand.Rand
 	Rows [][]any
-	// Sealed keeps to what an encrypted table can answer.
-	Sealed bool
+	// Encrypted keeps to what an encrypted table can answer.
+	Encrypted bool
 	// Unplaced orders every result completely.
 	Unplaced bool
 	args     []any
@@ -116,7 +116,7 @@ func (d *Drawer) not() string { return pick(d.Rand, "", "", "NOT ") }
 func (d *Drawer) like() string {
 	column := pick(d.Rand, "name", "name", "note", "note", "kind", "day", "small", "price")
 	var pattern string
-	if d.Sealed {
+	if d.Encrypted {
 		column = pick(d.Rand, "name", "note", "kind", "day")
 		pattern = pick(d.Rand, "", "a", "A", "ab", "é", "中", "1970", "1970-01-0", "b!%", "!_") + pick(d.Rand, "%", "%", "")
 		return fmt.Sprintf("%s %sLIKE %s ESCAPE '!'", column, d.not(), d.spell(pattern))
@@ -146,7 +146,7 @@ func (d *Drawer) leaf() string {
 	case 5:
 		return fmt.Sprintf("%s IS %sNULL", column, d.not())
 	case 6:
-		if !d.Sealed {
+		if !d.Encrypted {
 			return fmt.Sprintf("%s %s %s", column, op, d.column())
 		}
 	case 7:
@@ -179,7 +179,7 @@ func (d *Drawer) Query() (string, []any) {
 	}
 	if d.IntN(4) == 0 {
 		totals := []string{"count(*)", "count(name)", "count(1)", "count(wide)", "sum(small)", "sum(price)", "avg(price)", "avg(id)", "sum(id) / count(*)"}
-		if !d.Sealed {
+		if !d.Encrypted {
 			totals = append(totals, "sum(small * price - 1.5)", "avg(-id + small)", "count(small + price)")
 		}
 		return "SELECT " + strings.Join(d.some(totals...), ", ") + where, d.args

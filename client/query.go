@@ -1,0 +1,72 @@
+package client
+
+import (
+	"encoding/json"
+	"time"
+
+	core "github.com/gopdq/gopdq/internal/client"
+	"github.com/gopdq/gopdq/internal/data/value"
+)
+
+// Query is a SELECT statement. docs/language.md describes the language.
+type Query struct {
+	SQL string
+	// Args are the values of the ? marks: nil, strings, integers, floats, booleans,
+	// [Decimal], *big.Int, *big.Rat, and time.Time for dates.
+	Args []any
+	// MaxRows is the most rows that may match. The server sees it, and the
+	// answer's size grows with it. The default is 128, or the owner's cap if lower.
+	MaxRows int
+	// Progress, if not nil, hears how much of the work is done, from 0 to 1. It
+	// is called from one goroutine at a time.
+	Progress func(done float64)
+
+	_ struct{}
+}
+
+func (q Query) core() core.Query {
+	return core.Query{SQL: q.SQL, Args: q.Args, MaxRows: q.MaxRows, Progress: q.Progress}
+}
+
+// Decimal is an exact number, spelled in digits with no exponent.
+type Decimal = json.Number
+
+// Result is the answer to a query.
+type Result struct {
+	Columns []string
+	// Rows holds nil, string, int64, [Decimal], float64 for quotients and
+	// averages, and time.Time, in UTC, for dates.
+	Rows  [][]any
+	Stats Stats
+
+	_ struct{}
+}
+
+// Stats tells what a query cost.
+type Stats struct {
+	// Rows is the size of the table. Matches counts those that met the condition.
+	Rows, Matches int
+	// Prepare is the client's time before the query leaves, with making and
+	// sending keys. Answer is the server's time. Recover is the client's after it.
+	Prepare, Answer, Recover time.Duration
+	// KeyBytes is 0 when the server already held the keys.
+	QueryBytes, AnswerBytes, KeyBytes int64
+	// Ring is the degree of the largest ring, and LogQP the bits of its modulus.
+	Ring, LogQP    int
+	Kernel, Engine string
+
+	_ struct{}
+}
+
+func resultOf(r *core.Result) *Result {
+	s := r.Stats
+	result := &Result{Columns: r.Columns, Rows: make([][]any, len(r.Rows)), Stats: Stats{
+		Rows: s.Rows, Matches: s.Matches, Prepare: s.Prepare, Answer: s.Answer, Recover: s.Recover,
+		QueryBytes: s.QueryBytes, AnswerBytes: s.AnswerBytes, KeyBytes: s.KeyBytes,
+		Ring: s.Ring, LogQP: s.LogQP, Kernel: s.Kernel, Engine: s.Engine,
+	}}
+	for i, row := range r.Rows {
+		result.Rows[i] = value.Native(row)
+	}
+	return result
+}

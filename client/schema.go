@@ -1,0 +1,52 @@
+package client
+
+import "context"
+
+// Schema is what a server publishes about a table.
+type Schema struct {
+	Name    string
+	Rows    int
+	Columns []Column
+	Engine  string
+	// Encrypted says that queries need the owner's key. TwoSided says that the
+	// server hides from clients all but the matching rows and the table's shape.
+	Encrypted, TwoSided bool
+	// MaxRows, if not 0, is the most rows that one query may ask for.
+	MaxRows int
+
+	_ struct{}
+}
+
+// Column describes one column of a [Schema].
+type Column struct {
+	Name string
+	// Type is "text", "integer", "decimal" or "date".
+	Type string
+	// Nullable is false where it is known that no cell is NULL.
+	Nullable bool
+	// Search and Return say whether conditions and results may use the column.
+	Search, Return bool
+
+	_ struct{}
+}
+
+// Schemas describes the server's tables.
+func (c *Client) Schemas(ctx context.Context) ([]Schema, error) {
+	names, err := c.core().Tables(ctx)
+	if err != nil {
+		return nil, err
+	}
+	schemas := make([]Schema, len(names))
+	for i, name := range names {
+		t, _, err := c.core().Schema(ctx, name)
+		if err != nil {
+			return nil, err
+		}
+		s := Schema{Name: t.Name, Rows: t.Rows, Engine: t.Engine, Encrypted: t.Encrypted != nil, TwoSided: t.TwoSided, MaxRows: t.MaxRows}
+		for _, c := range t.Columns {
+			s.Columns = append(s.Columns, Column{Name: c.Name, Type: c.Kind.String(), Nullable: c.Nullable, Search: !c.NoSearch, Return: !c.NoReturn})
+		}
+		schemas[i] = s
+	}
+	return schemas, nil
+}

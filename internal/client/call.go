@@ -1,0 +1,76 @@
+package client
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/data/value"
+)
+
+// Result is the answer to a query.
+type Result struct {
+	Columns []string
+	Rows    [][]value.Value
+	Stats   Stats
+}
+
+// Stats are those of the public package.
+type Stats struct {
+	Rows, Matches                     int
+	Prepare, Answer, Recover          time.Duration
+	QueryBytes, AnswerBytes, KeyBytes int64
+	Ring, LogQP                       int
+	Kernel, Engine                    string
+}
+
+// MaxAttempts bounds how often a query is sent again because the server's table
+// or keys changed under it. Nothing that was decrypted ever causes that.
+const MaxAttempts = 6
+
+// call is one Query, through all its attempts.
+type call struct {
+	*Client
+	progress progress
+	stats    Stats
+	// start is when the call began, and arrived when its last answer did.
+	start, arrived time.Time
+	// lost is the key set that the server has said it does not hold.
+	lost string
+}
+
+// Query runs a query.
+func (c *Client) Query(ctx context.Context, q Query) (*Result, error) {
+	call := &call{Client: c, start: time.Now(), progress: progress{report: q.Progress}}
+	for attempt := 1; ; attempt++ {
+		result, err := call.attempt(ctx, q)
+		if !errors.Is(err, fault.ErrStale) && !errors.Is(err, fault.ErrUnknownKeys) {
+			return result, err
+		}
+		if attempt == MaxAttempts {
+			return nil, fault.New(fault.ErrBusy, "%d attempts failed, the last because %w\nhint: ask again later", attempt, err)
+		}
+	}
+}
+
+func (c *call) attempt(ctx context.Context, q Query) (*Result, error) {
+	p, err := c.Prepare(ctx, q)
+	if err != nil {
+		return nil, err
+	}
+	answer, err := c.exchange(ctx, p.Round())
+	if err != nil {
+		return nil, err
+	}
+	fetched, matches, err := p.Recover(answer.secrets, answer.ciphertexts)
+	if err != nil {
+		return nil, err
+	}
+	rows, err := p.Apply(fetched, p.Table.Schema.TwoSided)
+	if err != nil {
+		return nil, err
+	}
+	c.stats.Rows, c.stats.Matches, c.stats.Recover = p.Table.Schema.Rows, matches, time.Since(c.arrived)
+	return &Result{Columns: p.Names, Rows: rows, Stats: c.stats}, nil
+}

@@ -1,0 +1,96 @@
+package ownerkey
+
+import (
+	"bytes"
+	"crypto/aes"
+	"crypto/cipher"
+	"crypto/hkdf"
+	"crypto/sha256"
+	"encoding/json"
+	"math/bits"
+	"slices"
+
+	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/client/secrets"
+	"github.com/gopdq/gopdq/internal/data/schema"
+)
+
+// box is what only the owner may read.
+type box struct {
+	Secrets  secrets.Secrets  `json:"secrets"`
+	Contents []schema.Content `json:"contents"`
+}
+
+// boxCipher returns the cipher of one table's box, and the data that it binds
+// the box to: all of the public schema that bears on security or on results.
+func boxCipher(key *Key, s *schema.Schema) (cipher.AEAD, []byte, error) {
+	derived, err := hkdf.Key(sha256.New, key.bytes()[:], s.Salt, "gopdq table box 1", 32)
+	if err != nil {
+		return nil, nil, err
+	}
+	block, err := aes.NewCipher(derived)
+	if err != nil {
+		return nil, nil, err
+	}
+	aead, err := cipher.NewGCMWithRandomNonce(block)
+	if err != nil {
+		return nil, nil, err
+	}
+	// Arrays, so that the bytes do not change when a struct gains a field.
+	e := s.Encrypted
+	bound := []any{s.Engine, s.Rows, e.Ring.LogN, e.Ring.T, e.Ring.Q, e.Ring.P, e.CompLogN, e.CompLevel, e.LimbBits}
+	for _, c := range s.Columns {
+		bound = append(bound, []any{[]byte(c.Name), int(c.Kind), c.Nullable, c.NoSearch, c.KeyBits, c.CellBits})
+	}
+	data, err := json.Marshal(bound)
+	return aead, data, err
+}
+
+// Conceal returns the public form of a schema, with its contents in the box.
+func Conceal(key *Key, s *schema.Schema, own secrets.Secrets) (*schema.Schema, error) {
+	public, e, b := *s, *s.Encrypted, box{Secrets: own}
+	public.Encrypted, public.Columns = &e, slices.Clone(s.Columns)
+	for i := range public.Columns {
+		b.Contents = append(b.Contents, public.Columns[i].Content)
+		public.Columns[i].Content = schema.Content{}
+	}
+	plain, err := json.Marshal(b)
+	if err != nil {
+		return nil, err
+	}
+	// Padding leaves only the three leading bits of the length to be seen.
+	step := 1 << (bits.Len(uint(len(plain))) - 3)
+	plain = append(plain, bytes.Repeat([]byte(" "), step-len(plain)%step)...)
+	aead, bound, err := boxCipher(key, &public)
+	if err != nil {
+		return nil, err
+	}
+	e.Box = aead.Seal(nil, nil, plain, bound)
+	return &public, nil
+}
+
+// Reveal opens the box of a valid public schema. It returns the schema with its
+// contents, and the table's secret keys.
+func Reveal(key *Key, public *schema.Schema) (*schema.Schema, secrets.Secrets, error) {
+	if !key.Valid() {
+		return nil, nil, fault.New(fault.ErrKey, "%s is an encrypted table\nhint: give its owner's key with --key", public.Name)
+	}
+	aead, bound, err := boxCipher(key, public)
+	if err != nil {
+		return nil, nil, err
+	}
+	plain, err := aead.Open(nil, nil, public.Encrypted.Box, bound)
+	if err != nil {
+		return nil, nil, fault.New(fault.ErrKey, "this key does not open %s\nhint: use the key that the table was encrypted with", public.Name)
+	}
+	var b box
+	if json.Unmarshal(plain, &b) != nil || len(b.Contents) != len(public.Columns) {
+		return nil, nil, fault.New(fault.ErrDamaged, "the sealed part of %s is damaged", public.Name)
+	}
+	s := *public
+	s.Columns = slices.Clone(public.Columns)
+	for i := range s.Columns {
+		s.Columns[i].Content = b.Contents[i]
+	}
+	return &s, b.Secrets, s.Validate(true)
+}

@@ -1,0 +1,93 @@
+package client
+
+import (
+	"context"
+
+	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/client/ownerkey"
+	"github.com/gopdq/gopdq/internal/client/secrets"
+	"github.com/gopdq/gopdq/internal/data/schema"
+	"github.com/gopdq/gopdq/internal/data/value"
+	"github.com/gopdq/gopdq/internal/he"
+	"github.com/gopdq/gopdq/internal/he/engines"
+	"github.com/gopdq/gopdq/internal/protocol/plan"
+	"github.com/gopdq/gopdq/internal/protocol/shape"
+	"github.com/gopdq/gopdq/internal/query/bind"
+)
+
+// Query is that of the public package.
+type Query struct {
+	SQL      string
+	Args     []any
+	MaxRows  int
+	Progress func(done float64)
+}
+
+// Table is a server's table as the client knows it.
+type Table struct {
+	// Schema has the contents of the box, if the table is encrypted.
+	Schema *schema.Schema
+	// Published is the digest of the schema as the server has it.
+	Published string
+	Engine    he.Engine
+	// Own are the secrets of an encrypted table, and nil for any other.
+	Own secrets.Secrets
+}
+
+// Prepared is a query that is bound and planned. Nothing of it has been sent.
+type Prepared struct {
+	*bind.Query
+	Table *Table
+	Plan  *plan.Plan
+}
+
+// Prepare binds and plans a query. The client derives all parameters itself, and
+// checks their security whatever the server says.
+func (c *Client) Prepare(ctx context.Context, q Query) (*Prepared, error) {
+	if q.MaxRows < 0 || q.MaxRows > shape.MaxRows {
+		return nil, fault.New(fault.ErrQuery, "--max-rows %d is outside 1 to %d", q.MaxRows, shape.MaxRows)
+	}
+	args, err := value.Arguments(q.Args)
+	if err != nil {
+		return nil, err
+	}
+	statement, err := bind.Parse(q.SQL, args)
+	if err != nil {
+		return nil, err
+	}
+	names, err := c.Tables(ctx)
+	if err != nil {
+		return nil, err
+	}
+	name, err := statement.Table(names)
+	if err != nil {
+		return nil, err
+	}
+	p := &Prepared{}
+	if p.Table, err = c.open(ctx, name); err != nil {
+		return nil, err
+	}
+	if p.Query, err = statement.Bind(p.Table.Schema, q.MaxRows); err != nil {
+		return nil, err
+	}
+	p.Plan, err = plan.Choose(p.Table.Schema, &p.Shape)
+	return p, err
+}
+
+// open fetches a table's schema, and opens its box if it has one.
+func (c *Client) open(ctx context.Context, name string) (*Table, error) {
+	public, digest, err := c.Schema(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	t := &Table{Schema: public, Published: digest}
+	if public.Encrypted != nil {
+		if t.Schema, t.Own, err = ownerkey.Reveal(c.options.Key, public); err != nil {
+			return nil, err
+		}
+	} else if c.options.Key != nil {
+		c.options.Logger.Warn("the key is not used, since the table is not encrypted: its server can read it")
+	}
+	t.Engine, err = engines.Find(public.Engine)
+	return t, err
+}

@@ -1,0 +1,196 @@
+// Package remote is the client's end of the HTTP interface. It carries frames
+// without looking into them.
+package remote
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"crypto/tls"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/protocol/api"
+)
+
+// Bounds on what a server may make a client read, and wait for.
+const (
+	maxList    = 1 << 20
+	maxSchema  = 32 << 20
+	maxProblem = 4 << 10
+	listTime   = 30 * time.Second
+	schemaTime = 10 * time.Minute
+)
+
+// Client is the api.Transport to a URL. It sends each request once.
+type Client struct {
+	// URL is the server's, in one spelling.
+	URL string
+	// Exposed says that requests cross a network without TLS.
+	Exposed bool
+	// MaxSchema bounds the length of a schema once it is unpacked.
+	MaxSchema int64
+
+	token string
+	http  http.Client
+}
+
+// New returns a client, which has not yet contacted the server.
+func New(address, token string, through *http.Client) (*Client, error) {
+	u, err := url.Parse(address)
+	switch {
+	case err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Hostname() == "":
+		return nil, fault.New(fault.ErrUsage, "the server's URL is not one\nhint: write it as http://HOST:PORT or https://HOST:PORT")
+	case u.User != nil || u.RawQuery != "" || u.Fragment != "":
+		return nil, fault.New(fault.ErrUsage, "a server's URL has no user, query or fragment\nhint: give a token with PDQ_TOKEN or --token-file")
+	}
+	base := url.URL{Scheme: u.Scheme, Host: strings.ToLower(u.Host), Path: strings.TrimRight(u.Path, "/")}
+	c := &Client{URL: base.String(), Exposed: u.Scheme == "http" && !api.IsLoopback(u.Hostname()), MaxSchema: maxSchema, token: token, http: *cmp.Or(through, &http.Client{})}
+	// A server does not get to send its clients elsewhere.
+	c.http.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
+	return c, api.CheckToken(token)
+}
+
+// Tables returns the names of the tables.
+func (c *Client) Tables(ctx context.Context) ([]string, error) {
+	ctx, cancel := context.WithTimeout(ctx, listTime)
+	defer cancel()
+	body, _, err := c.do(ctx, api.TablesPath, nil, maxList)
+	if err != nil {
+		return nil, err
+	}
+	var list api.TableList
+	if json.Unmarshal(body, &list) != nil || list.Tables == nil {
+		return nil, fault.New(fault.ErrDamaged, "%s does not list its tables\nhint: is it a pdq server?", c.URL)
+	}
+	return list.Tables, nil
+}
+
+// Schema returns a table's JSON.
+func (c *Client) Schema(ctx context.Context, table string) ([]byte, error) {
+	ctx, cancel := context.WithTimeout(ctx, schemaTime)
+	defer cancel()
+	body, _, err := c.do(ctx, api.TablesPath+"/"+url.PathEscape(table), nil, c.MaxSchema)
+	if err != nil {
+		return nil, err
+	}
+	return body, CheckBulk(body)
+}
+
+// PutKeys uploads a key set.
+func (c *Client) PutKeys(ctx context.Context, frame []byte) error {
+	_, _, err := c.do(ctx, api.KeysPath, frame, 0)
+	return err
+}
+
+// Check asks whether the server would take a query with this header.
+func (c *Client) Check(ctx context.Context, frame []byte) error {
+	_, _, err := c.do(ctx, api.CheckPath, frame, 0)
+	return err
+}
+
+// Answer returns the answer, and the server's time for it. Where that is missing or
+// impossible, it is the time of the whole exchange.
+func (c *Client) Answer(ctx context.Context, r api.Request) (api.Reply, error) {
+	defer guessProgress(r.Seconds, r.Progress)()
+	start := time.Now()
+	body, header, err := c.do(ctx, api.QueryPath, r.Message, r.Limit)
+	took := time.Since(start)
+	for metric := range strings.SplitSeq(strings.Join(header.Values("Server-Timing"), ","), ",") {
+		if millis, ok := strings.CutPrefix(strings.TrimSpace(metric), "answer;dur="); ok {
+			if told, err := time.ParseDuration(millis + "ms"); err == nil && told >= 0 {
+				took = min(took, told)
+			}
+		}
+	}
+	return api.Reply{Message: body, Took: took}, err
+}
+
+// do posts a frame, or without one gets.
+func (c *Client) do(ctx context.Context, path string, frame []byte, limit int64) ([]byte, http.Header, error) {
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, c.URL+path, bytes.NewReader(frame))
+	if err != nil {
+		return nil, nil, err
+	}
+	if frame != nil {
+		request.Method = http.MethodPost
+		request.Header.Set("Content-Type", api.FrameType)
+		request.Header["Idempotency-Key"] = nil // lets net/http resend on a connection that had gone idle and closed
+	}
+	if c.token != "" {
+		request.Header.Set("Authorization", "Bearer "+c.token)
+	}
+	response, err := c.http.Do(request)
+	if err != nil {
+		return nil, nil, c.unreachable(err)
+	}
+	defer response.Body.Close()
+	if response.StatusCode/100 != 2 {
+		return nil, nil, c.refused(response)
+	}
+	body, err := io.ReadAll(io.LimitReader(response.Body, limit+1))
+	if err != nil {
+		return nil, nil, fmt.Errorf("the reply of %s broke off: %w", c.URL, err)
+	} else if int64(len(body)) > limit {
+		return nil, nil, fault.New(fault.ErrDamaged, "the reply of %s is longer than the %s that it may have", c.URL, humanize.Bytes(uint64(limit)))
+	}
+	return body, response.Header, nil
+}
+
+func (c *Client) unreachable(err error) error {
+	if wrapped, ok := errors.AsType[*url.Error](err); ok {
+		err = wrapped.Err
+	}
+	hint := "check the URL, and that the server is running"
+	if _, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
+		hint = "if the server has a certificate of its own making, name it with --ca-file"
+	}
+	return fmt.Errorf("no reply from %s: %w\nhint: %s", c.URL, err, hint)
+}
+
+// BusyError is a refusal that names the time to wait before asking again.
+type BusyError struct {
+	error
+	RetryAfter time.Duration
+}
+
+func (e *BusyError) Unwrap() error { return e.error }
+
+func (c *Client) refused(response *http.Response) error {
+	var p api.Problem
+	if json.NewDecoder(io.LimitReader(response.Body, maxProblem)).Decode(&p) != nil || p.Message == "" {
+		p = api.Problem{Message: fmt.Sprintf("%s replies %d %s\nhint: check that this is a pdq server's URL, with the right one of http and https",
+			c.URL, response.StatusCode, http.StatusText(response.StatusCode))}
+	}
+	err := errors.New(p.Message)
+	switch response.StatusCode { // which a proxy may send as well
+	case http.StatusTooManyRequests:
+		return &BusyError{fault.As(fault.ErrBusy, err), retryAfter(response.Header.Get("Retry-After"))}
+	case http.StatusUnauthorized, http.StatusForbidden:
+		return fault.As(fault.ErrDenied, err)
+	}
+	if kind := api.KindOf(response.StatusCode, p.Code); kind != nil {
+		return fault.As(kind, err)
+	}
+	return err
+}
+
+func retryAfter(value string) time.Duration {
+	if seconds, err := strconv.ParseUint(value, 10, 31); err == nil {
+		return time.Duration(seconds) * time.Second
+	}
+	if date, err := http.ParseTime(value); err == nil {
+		return time.Until(date)
+	}
+	return time.Second
+}

@@ -1,0 +1,89 @@
+package packing
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/gopdq/gopdq/internal/he"
+	"github.com/gopdq/gopdq/internal/he/slots"
+)
+
+// Errors of an answer that does not decrypt to what TraceComp made.
+var (
+	ErrNoise  = errors.New("its noise is beyond the plan's bound")
+	ErrChecks = errors.New("its sums fail their checks")
+)
+
+// Unpack decrypts packets of the sizes that the layout gives, for an index
+// vector of that scale. It returns each word's power sums from power 0 up, at
+// least as many as were asked for, or its total in each class.
+func (l *Layout) Unpack(secret he.Secret, packets []Packet, scale uint64) ([][]uint64, error) {
+	f := l.field()
+	for _, q := range l.Big.Q[1 : l.Entry()+1] { // each rescale divided the message by its prime
+		scale = f.Mul(scale, f.Inv(q%f.P()))
+	}
+	roots, err := l.classRoots()
+	if err != nil {
+		return nil, err
+	}
+	var sums []uint64
+	for _, packet := range packets {
+		coeffs, err := l.decrypt(secret, packet)
+		if err != nil {
+			return nil, err
+		}
+		doubled := scale
+		if !l.Halves() {
+			doubled = f.Mul(scale, f.Pow(2, uint64(Merges(len(coeffs)/l.Baby))))
+		}
+		// The kept coefficients are the trace divided by the size of a class.
+		gain := f.Mul(uint64(l.Small.N()/l.Baby)%f.P(), f.Inv(doubled))
+		for output := range slices.Chunk(coeffs, l.Baby) {
+			for _, root := range roots {
+				var x uint64
+				for _, coeff := range slices.Backward(output) {
+					x = f.Reduce(x*root + coeff)
+				}
+				sums = append(sums, f.Mul(x, gain))
+			}
+		}
+	}
+	words := make([][]uint64, len(l.Sums))
+	for _, word := range l.order() {
+		n := l.Groups(word) * l.Baby
+		words[word], sums = sums[:n], sums[n:]
+	}
+	return l.Summary.verify(l, words, sums)
+}
+
+// classRoots returns, for each class, the point at which an output's coefficients,
+// as a polynomial of degree Baby, give the sum over that class.
+func (l *Layout) classRoots() ([]uint64, error) {
+	encoder, err := slots.NewEncoder(l.Small.LogN, l.Small.T)
+	if err != nil {
+		return nil, err
+	}
+	f, roots := l.field(), make([]uint64, l.Baby)
+	for class := range roots {
+		roots[class] = f.Pow(encoder.Root(class), uint64(l.Small.N()/l.Baby))
+	}
+	return roots, nil
+}
+
+// decrypt returns the coefficients that a packet carries. It accepts only half of
+// the noise that would still decrypt, so garbage rarely gets as far as the checks.
+func (l *Layout) decrypt(secret he.Secret, packet Packet) ([]uint64, error) {
+	noisy, err := l.Form(len(packet.C0)).Noise(secret, packet)
+	if err != nil {
+		return nil, err
+	}
+	t, limit := int64(l.Final.T), int64(l.Final.Q[0]/4)
+	coeffs := make([]uint64, len(noisy))
+	for i, x := range noisy {
+		if x > limit || x < -limit {
+			return nil, ErrNoise
+		}
+		coeffs[i] = uint64((x%t + t) % t)
+	}
+	return coeffs, nil
+}

@@ -1,0 +1,158 @@
+// Package evaluate runs a circuit on ciphertexts, on all cores.
+package evaluate
+
+import (
+	"context"
+	"slices"
+
+	"github.com/gopdq/gopdq/internal/base/par"
+	"github.com/gopdq/gopdq/internal/he"
+	"github.com/gopdq/gopdq/internal/protocol/circuit"
+)
+
+// Value is a node's result: a ciphertext, or a feature's plaintext.
+type Value struct {
+	Ct      he.Ciphertext
+	Pt      he.Plaintext
+	Release func()
+}
+
+// Features returns the feature with that index, of one block of rows, at a level.
+type Features func(index, block, level int) (Value, error)
+
+// Inputs is what a program runs on.
+type Inputs struct {
+	Evaluator he.Evaluator
+	Queries   []he.Ciphertext
+	Blocks    int
+	Feature   Features
+	Threads   int
+	// Done hears of each finished node, with its estimated seconds.
+	Done func(w circuit.Wire, result Value, seconds float64)
+}
+
+// step is one node for one block of rows.
+type step struct {
+	wire  circuit.Wire
+	block int
+	args  []int // the steps that made the node's operands, or circuit.One
+}
+
+// Run returns the program's output for each block.
+func Run(ctx context.Context, p *circuit.Program, in Inputs) ([]he.Ciphertext, error) {
+	steps, tasks, outputs := unroll(p, in.Blocks)
+	values := make([]Value, len(steps))
+	release := func(i int) {
+		if values[i].Release != nil {
+			values[i].Release()
+		}
+		values[i] = Value{}
+	}
+	err := par.Graph(ctx, in.Threads, tasks, circuit.AheadBytes, func(i int) (err error) {
+		node := p.Instruction(steps[i].wire)
+		values[i], err = evaluate(in, node, steps[i], values)
+		if err == nil {
+			in.Done(steps[i].wire, values[i], node.Seconds)
+		}
+		return err
+	}, release)
+	if err != nil {
+		for i := range values {
+			release(i)
+		}
+		return nil, err
+	}
+	result := make([]he.Ciphertext, len(outputs))
+	for block, i := range outputs {
+		result[block] = values[i].Ct
+	}
+	return result, nil
+}
+
+// unroll lists every node for every block, in the order of the Schedule.
+func unroll(p *circuit.Program, blocks int) (steps []step, tasks []par.Task, outputs []int) {
+	batch := p.Schedule(blocks).Batch
+	width := max(batch, 1)
+	first := make([]int, p.Len()) // each node's first step in this batch
+	shared := make([]bool, p.Len())
+	for from := 0; from < blocks; from += width {
+		count := min(width, blocks-from)
+		for w := range p.Len() {
+			node, copies := p.Instruction(w), count
+			shared[w] = node.Shared
+			if node.Shared && batch == 0 && from > 0 {
+				continue // it is kept from the first block
+			}
+			if node.Shared {
+				copies = 1
+			}
+			first[w] = len(steps)
+			for i := range copies {
+				s, task := step{w, from + i, slices.Clone(node.Args)}, par.Task{Bytes: node.Bytes}
+				for j, arg := range node.Args {
+					if arg == circuit.One {
+						continue
+					}
+					s.args[j] = first[arg]
+					if !shared[arg] {
+						s.args[j] += i
+					}
+					task.Needs = append(task.Needs, s.args[j])
+				}
+				steps, tasks = append(steps, s), append(tasks, task)
+			}
+		}
+		for i := range count {
+			outputs = append(outputs, first[p.Len()-1]+i)
+		}
+	}
+	return steps, tasks, outputs
+}
+
+func evaluate(in Inputs, node circuit.Instruction, s step, values []Value) (Value, error) {
+	eval, level, half := in.Evaluator, node.Level, len(s.args)/2
+	cts, pts := make([]he.Ciphertext, len(s.args)), make([]he.Plaintext, len(s.args))
+	for i, arg := range s.args {
+		if arg != circuit.One {
+			cts[i], pts[i] = values[arg].Ct, values[arg].Pt
+		}
+	}
+	switch node.Op {
+	case circuit.OpQuery:
+		return Value{Ct: in.Queries[node.Index]}, nil
+	case circuit.OpFeature:
+		return in.Feature(node.Index, s.block, level)
+	case circuit.OpLookup:
+		return Owned(eval.DotPlain(level, cts[:half], pts[half:]))
+	case circuit.OpProduct:
+		return Owned(eval.Dot(level, cts[:half], cts[half:]))
+	case circuit.OpRotate:
+		images, err := eval.Rotate(level, cts[0], []uint64{node.Galois})
+		if err != nil {
+			return Value{}, err
+		}
+		return Owned(images[0], nil)
+	}
+	factors, constant := node.Factors, node.Constant
+	if node.Rescale && len(cts) == 1 && factors[0] == 1 && constant == 0 && cts[0].Level() == level {
+		return Owned(eval.Rescale(cts[0]))
+	}
+	terms := make([]he.Term, len(cts))
+	for i, ct := range cts {
+		terms[i] = he.Term{Ct: ct, Factor: factors[i], Shift: node.Shift}
+	}
+	sum, err := eval.Linear(level, terms, constant)
+	if err != nil || !node.Rescale {
+		return Owned(sum, err)
+	}
+	defer sum.Free()
+	return Owned(eval.Rescale(sum))
+}
+
+// Owned returns the Value that frees ct on release.
+func Owned(ct he.Ciphertext, err error) (Value, error) {
+	if err != nil {
+		return Value{}, err
+	}
+	return Value{Ct: ct, Release: ct.Free}, nil
+}

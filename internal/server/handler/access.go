@@ -1,0 +1,52 @@
+package handler
+
+import (
+	"crypto/sha256"
+	"crypto/subtle"
+	"net"
+	"net/http"
+	"net/netip"
+	"net/url"
+	"strings"
+
+	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/protocol/api"
+)
+
+var (
+	errNoToken    = fault.New(fault.ErrDenied, "the server needs a token\nhint: set PDQ_TOKEN, or use --token-file")
+	errWrongToken = fault.New(fault.ErrDenied, "the server does not accept this token\nhint: ask its operator for the current one")
+)
+
+func (h *handler) authorize(r *http.Request) error {
+	if h.Token == "" {
+		if !h.Public && foreign(r) {
+			return api.ErrForeign
+		}
+		return nil
+	}
+	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+	if !strings.EqualFold(scheme, "Bearer") {
+		return errNoToken
+	}
+	// Digests, so that the time tells nothing of the length either.
+	got, want := sha256.Sum256([]byte(token)), sha256.Sum256([]byte(h.Token))
+	if subtle.ConstantTimeCompare(got[:], want[:]) != 1 {
+		return errWrongToken
+	}
+	return nil
+}
+
+var crossOrigin http.CrossOriginProtection
+
+// foreign reports a request that a web page may have made: a post from another
+// origin, or one that came to loopback under a name that DNS could point there.
+func foreign(r *http.Request) bool {
+	if local, ok := r.Context().Value(http.LocalAddrContextKey).(*net.TCPAddr); ok && local.IP.IsLoopback() && r.TLS == nil {
+		host := (&url.URL{Host: r.Host}).Hostname()
+		if _, err := netip.ParseAddr(host); err != nil && !api.IsLoopback(host) {
+			return true
+		}
+	}
+	return crossOrigin.Check(r) != nil
+}

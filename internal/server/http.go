@@ -1,0 +1,37 @@
+package server
+
+import (
+	"context"
+	"io"
+	"net/http"
+	"time"
+
+	"github.com/gopdq/gopdq/internal/protocol/api"
+	"github.com/gopdq/gopdq/internal/server/admit"
+	"github.com/gopdq/gopdq/internal/server/handler"
+)
+
+// ServeHTTP serves the routes of docs/wire.md.
+func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) { s.handler().ServeHTTP(w, r) }
+
+func (s *Server) newHandler() http.Handler {
+	o := &s.options
+	return handler.New(handler.Backend{
+		Tables: s.Names,
+		Schema: func(table string) (plain, gzipped []byte, err error) {
+			t, err := s.Find(table)
+			if err != nil {
+				return nil, nil, err
+			}
+			return t.Published, t.gzipped(), nil
+		},
+		PutKeys: s.PutKeys,
+		Check:   s.Check,
+		Answer: func(ctx context.Context, frame io.Reader, send func([]byte, time.Duration)) error {
+			return s.Answer(ctx, frame, func(float64) {}, func(r api.Reply) { send(r.Message, r.Took) })
+		},
+	}, handler.Options{
+		Token: o.Token, Public: o.Public, MaxBody: s.Pool.Bytes(), Stall: 10 * time.Second, Logger: o.Logger,
+		Metrics: admit.Metrics(s.Pool, s.Cache.Used),
+	})
+}

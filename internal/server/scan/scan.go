@@ -1,0 +1,120 @@
+// Package scan answers a query as the paper does, by testing every row.
+package scan
+
+import (
+	"context"
+	crand "crypto/rand"
+	"fmt"
+	"math/rand/v2"
+
+	"github.com/gopdq/gopdq/internal/data/schema"
+	"github.com/gopdq/gopdq/internal/he"
+	"github.com/gopdq/gopdq/internal/protocol/circuit"
+	"github.com/gopdq/gopdq/internal/protocol/packing"
+	"github.com/gopdq/gopdq/internal/protocol/plan"
+	"github.com/gopdq/gopdq/internal/server/cache"
+	"github.com/gopdq/gopdq/internal/server/evaluate"
+	"github.com/gopdq/gopdq/internal/server/keyset"
+	"github.com/gopdq/gopdq/internal/server/tracecomp"
+)
+
+// Job is the server's work on one query. It holds no secret key.
+type Job struct {
+	Table  Table
+	Plan   *plan.Plan
+	Engine he.Engine
+	Keys   *keyset.Set
+	// Cache keeps the table's prepared plaintexts, in scopes that start with Scope.
+	Cache   *cache.Cache
+	Scope   string
+	Threads int
+	// Done hears of finished work, in the seconds of Plan.Seconds.
+	Done func(seconds float64)
+
+	ring he.Ring
+	comp *tracecomp.Server
+}
+
+// Answer is the paper's Answer.
+func (j *Job) Answer(ctx context.Context, query []he.Seeded) ([]packing.Packet, error) {
+	stop, err := j.start()
+	if err != nil {
+		return nil, err
+	}
+	defer stop()
+
+	v, err := j.match(ctx, query)
+	if err != nil {
+		return nil, err
+	}
+	d, err := j.Table.mask(ctx, j, v)
+	if err != nil {
+		return nil, err
+	}
+	defer d.Free()
+	return j.compress(ctx, d)
+}
+
+func (j *Job) start() (stop func(), err error) {
+	l := j.Plan.Comp
+	if j.ring, err = j.Engine.NewRing(l.Big); err != nil {
+		return nil, err
+	}
+	j.comp = &tracecomp.Server{
+		Layout: l, MatchKeys: j.Keys.Match, CompKeys: j.Keys.Comp, FloodBits: j.Plan.Noise.FloodBits,
+		Cache: j.view(l.Small), Threads: j.Threads, Done: j.Done,
+	}
+	return j.comp.Start(j.Engine)
+}
+
+// view returns the cached plaintexts of the table in one ring.
+func (j *Job) view(ring he.Params) cache.View {
+	return j.Cache.View(fmt.Sprint(j.Scope, schema.DigestOf(ring), j.Plan.CompLevel))
+}
+
+// match is the paper's Match. It returns the index vector v, which is 1 in the
+// rows that meet the condition, as one ciphertext for each block of rows.
+func (j *Job) match(ctx context.Context, query []he.Seeded) ([]he.Ciphertext, error) {
+	feature, err := j.Table.Features(j.Plan, j.ring, j.view(j.Plan.Big))
+	if err != nil {
+		return nil, err
+	}
+	in := evaluate.Inputs{
+		Evaluator: j.Keys.Match, Blocks: j.Plan.Comp.Blocks(), Feature: feature, Threads: j.Threads,
+		Done: func(_ circuit.Wire, _ evaluate.Value, seconds float64) { j.Done(seconds) },
+	}
+	for _, seeded := range query {
+		ct, err := j.ring.Load(seeded)
+		if err != nil {
+			return nil, err
+		}
+		defer ct.Free()
+		in.Queries = append(in.Queries, ct)
+	}
+	return evaluate.Run(ctx, j.Plan.Program, in)
+}
+
+// compress is the paper's Comp, or for an aggregate the plain sum of each word.
+func (j *Job) compress(ctx context.Context, d tracecomp.Masked) ([]packing.Packet, error) {
+	if j.Plan.Shape.Aggregate() {
+		return j.comp.Totals(ctx, d)
+	}
+	var labels []uint32
+	if j.Plan.Schema.TwoSided {
+		labels = shuffled(j.Plan.Schema.Rows)
+	}
+	return j.comp.TraceComp(ctx, d, labels)
+}
+
+// shuffled returns a fresh random position for each row, so that the positions in
+// an answer tell nothing of where its rows stand.
+func shuffled(rows int) []uint32 {
+	var seed [32]byte
+	crand.Read(seed[:])
+	labels := make([]uint32, rows)
+	for i := range labels {
+		labels[i] = uint32(i + 1)
+	}
+	rand.New(rand.NewChaCha8(seed)).Shuffle(len(labels), func(a, b int) { labels[a], labels[b] = labels[b], labels[a] })
+	return labels
+}

@@ -1,0 +1,99 @@
+// Package server holds tables and answers requests about them, within its limits.
+// It never has a secret key. Package pdq is its public face.
+package server
+
+import (
+	"cmp"
+	"log/slog"
+	"math"
+	"net/http"
+	"runtime"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/base/par"
+	"github.com/gopdq/gopdq/internal/data/table"
+	"github.com/gopdq/gopdq/internal/he/engines"
+	"github.com/gopdq/gopdq/internal/protocol/api"
+	"github.com/gopdq/gopdq/internal/protocol/shape"
+	"github.com/gopdq/gopdq/internal/server/admit"
+	"github.com/gopdq/gopdq/internal/server/cache"
+	"github.com/gopdq/gopdq/internal/server/keyset"
+)
+
+// Options are those of pdq.ServerOptions, which describes them.
+type Options struct {
+	Engine  string
+	Threads int
+
+	Memory                             int64
+	MaxWork                            time.Duration
+	MaxRunning, MaxWaiting, MaxKeySets int
+
+	TwoSided       bool
+	Search, Return table.Names
+	MaxRows        int
+
+	Token  string
+	Public bool
+	Logger *slog.Logger
+}
+
+// Server is safe for concurrent use.
+type Server struct {
+	// Pool shares out the memory, and Cache gets what it has to spare.
+	Pool  *admit.Pool[*keyset.Set]
+	Cache *cache.Cache
+
+	options Options
+	handler func() http.Handler
+
+	setting sync.Mutex
+	tables  atomic.Pointer[[]*Served]
+}
+
+// New returns a server without tables.
+func New(o Options) (*Server, error) {
+	if o.MaxRows < 0 || o.MaxRows > shape.MaxRows {
+		return nil, fault.Usage("--max-rows %d is outside 1 to %d", o.MaxRows, shape.MaxRows)
+	}
+	if o.MaxWork < 0 || min(o.MaxRunning, o.MaxWaiting, o.MaxKeySets) < 0 {
+		return nil, fault.Usage("a limit on work, queries or key sets is negative\nhint: 0 means the default")
+	}
+	if _, err := engines.Find(o.Engine); err != nil {
+		return nil, err
+	}
+	if err := api.CheckToken(o.Token); err != nil {
+		return nil, err
+	}
+	o.Threads = par.Threads(o.Threads)
+	o.MaxWork = cmp.Or(o.MaxWork, 10*time.Minute)
+	o.Logger = cmp.Or(o.Logger, slog.New(slog.DiscardHandler))
+	s := &Server{options: o, Cache: cache.New(0)}
+	s.Pool, s.handler = newPool(&o, s.Cache), sync.OnceValue(s.newHandler)
+	s.tables.Store(new([]*Served))
+	return s, nil
+}
+
+// limited reports whether queries are held to Memory and MaxWork.
+func (o *Options) limited() bool { return o.Memory >= 0 }
+
+func newPool(o *Options, plaintexts *cache.Cache) *admit.Pool[*keyset.Set] {
+	limits := admit.Limits{
+		Bytes:   math.MaxInt64 / 2,
+		Running: cmp.Or(o.MaxRunning, max(2, runtime.GOMAXPROCS(0)/o.Threads)),
+		Waiting: cmp.Or(o.MaxWaiting, 64), KeySets: cmp.Or(o.MaxKeySets, 256),
+		Grace: 15 * time.Second, Patience: 30 * time.Second,
+	}
+	spare := func(int64) {}
+	if o.limited() { // a quarter is left for garbage
+		limits.Bytes, spare = cmp.Or(o.Memory, admit.DefaultMemory())/4*3, plaintexts.Resize
+	}
+	return admit.NewPool(limits, spare, func(set *keyset.Set) {
+		if set.Spec.Engine == "helib" { // its memory is not Go's, and only a collection frees it
+			go runtime.GC()
+		}
+	})
+}

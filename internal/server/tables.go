@@ -1,0 +1,108 @@
+package server
+
+import (
+	"encoding/json"
+	"slices"
+	"sync"
+
+	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/data/schema"
+	"github.com/gopdq/gopdq/internal/data/table"
+	"github.com/gopdq/gopdq/internal/he"
+	"github.com/gopdq/gopdq/internal/server/handler"
+	"github.com/gopdq/gopdq/internal/server/scan"
+)
+
+// Served is a table as a server offers it.
+type Served struct {
+	Schema *schema.Schema
+	// Published is the schema's JSON, and Digest its SHA-256.
+	Published []byte
+	Digest    string
+	Engine    he.Engine
+	Scan      scan.Table
+
+	source  Source
+	gzipped func() []byte
+}
+
+// SetTables replaces the tables, or after an error leaves them. One that is served
+// already keeps its schema and its prepared plaintexts.
+func (s *Server) SetTables(sources ...Source) error {
+	if err := s.checkSources(sources); err != nil {
+		return err
+	}
+	s.setting.Lock()
+	defer s.setting.Unlock()
+	old, all := *s.tables.Load(), make([]*Served, len(sources))
+	for i, source := range sources {
+		if at := slices.IndexFunc(old, func(t *Served) bool { return t.source == source }); at >= 0 {
+			all[i] = old[at]
+			continue
+		}
+		var err error
+		if all[i], err = s.serve(source); err != nil {
+			return err
+		}
+	}
+	s.tables.Store(&all)
+	for _, t := range old {
+		if !slices.Contains(all, t) {
+			s.Cache.Forget(t.Digest)
+		}
+	}
+	return nil
+}
+
+func (s *Server) checkSources(sources []Source) error {
+	var readable []*table.Table
+	for _, source := range sources {
+		if t, ok := source.(Clear); ok {
+			readable = append(readable, t.Table)
+		}
+	}
+	if err := slices.Concat(s.options.Search, s.options.Return).Check(readable...); err != nil {
+		return err
+	}
+	seen := map[string]bool{}
+	for _, source := range sources {
+		name := table.Fold(source.name())
+		if seen[name] {
+			return fault.Usage("two tables are named %s\nhint: rename one of the files", source.name())
+		}
+		seen[name] = true
+	}
+	return nil
+}
+
+func (s *Server) serve(source Source) (*Served, error) {
+	t, err := source.serve(&s.options)
+	if err != nil {
+		return nil, err
+	}
+	t.source, t.Schema.MaxRows = source, s.options.MaxRows
+	if t.Published, err = json.Marshal(t.Schema); err != nil {
+		return nil, err
+	}
+	t.Digest = schema.DigestOfBytes(t.Published)
+	t.gzipped = sync.OnceValue(func() []byte { return handler.Gzip(t.Published) })
+	return t, nil
+}
+
+// Find returns the table that Names lists under this name.
+func (s *Server) Find(name string) (*Served, error) {
+	for _, t := range *s.tables.Load() {
+		if t.Schema.Name == name {
+			return t, nil
+		}
+	}
+	return nil, fault.New(fault.ErrStale, "the server has no such table")
+}
+
+// Names returns the names of the tables.
+func (s *Server) Names() (names []string) {
+	for _, t := range *s.tables.Load() {
+		names = append(names, t.Schema.Name)
+	}
+	return names
+}
