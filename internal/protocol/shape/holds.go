@@ -2,6 +2,61 @@ package shape
 
 import "github.com/gopdq/gopdq/internal/data/value"
 
+// Matches evaluates the condition on a row, in the clear. constants has an entry
+// for each leaf, and cell returns the row's value in a column of the table.
+func (c *Condition) Matches(constants []Constants, cell func(column int) value.Value) bool {
+	return c.MayMatch(constants, cell, func(int) bool { return true })
+}
+
+// MayMatch is Matches for a row of which only some columns are known. A leaf that
+// reads any other counts as true. Only leaves negate, so false is then certain.
+func (c *Condition) MayMatch(constants []Constants, cell func(column int) value.Value, known func(column int) bool) bool {
+	return c.evaluate(func(leaf *Condition) bool {
+		k := &constants[0]
+		constants = constants[1:]
+		if leaf.Op != Fixed && !known(leaf.Column) || leaf.Op == Columns && !known(leaf.Other) {
+			return true
+		}
+		return leaf.leafMatches(k, cell)
+	})
+}
+
+// evaluate asks about every leaf, in the order of Leaves.
+func (c *Condition) evaluate(holds func(leaf *Condition) bool) bool {
+	if c.Op != And && c.Op != Or {
+		return holds(c)
+	}
+	held := 0
+	for i := range c.Terms {
+		if c.Terms[i].evaluate(holds) {
+			held++
+		}
+	}
+	return held == len(c.Terms) || c.Op == Or && held > 0
+}
+
+func (c *Condition) leafMatches(k *Constants, cell func(column int) value.Value) bool {
+	if c.Op == Fixed {
+		return !k.Not
+	}
+	v := cell(c.Column)
+	switch {
+	case c.Op == Null:
+		return v.IsNull() != k.Not
+	case v.IsNull():
+		return false
+	case c.Op == Like:
+		return c.Holds(k, value.String(v.String())) // a number is matched as it is spelled
+	case c.Op != Columns:
+		return c.Holds(k, v)
+	}
+	other := cell(c.Other)
+	if v.IsNumber() || other.IsNumber() {
+		v, other = v.Numeric(), other.Numeric()
+	}
+	return !other.IsNull() && value.Holds(k.Operator, value.Compare(v, other))
+}
+
 // Holds evaluates an In, Order, Between or Like on a value that is not NULL.
 func (c *Condition) Holds(k *Constants, v value.Value) bool {
 	is := func(op string, constant value.Value) bool {
