@@ -52,10 +52,10 @@ class Lift {
       const Modulus mod = basis.mod[k];
       const Factor f = mod.factor(mod.inverse(mod.mul(basis.product(from, k, k), divisor)));
       const double scale = 1.0 / mod.q;
-      word* c = y.emplace_back(backward(x, k)).data();
+      long* c = y.emplace_back(backward(x, k)).elts();
       for (long j = 0, n = basis.n; j < n; j++) {
         c[j] = mod.mul(c[j], f);
-        sum[j] += long(c[j]) * scale;
+        sum[j] += c[j] * scale;
       }
     }
     std::copy(sum.begin(), sum.end(), v.begin());
@@ -70,13 +70,13 @@ class Lift {
     const uint8_t* over = v.data();
     if (y.size() == 1) {
       const Factor f = mod.factor(weight[0]);
-      return forward(basis.he->ithModulus(i), out, [=, c = y[0].data()](long j) {
+      return forward(basis.he->ithModulus(i), out, [=, c = y[0].elts()](long j) {
         return mod.add(mod.mul(c[j], f), whole * over[j]);
       });
     }
     forward(basis.he->ithModulus(i), out, [&, mod, count = y.size()](long j) {
       wide sum = wide(whole) * over[j];
-      for (size_t k = 0; k < count; k++) sum += wide(y[k][j]) * weight[k];
+      for (size_t k = 0; k < count; k++) sum += wide(word(y[k][j])) * weight[k];
       return mod.reduce(sum);
     });
   }
@@ -84,7 +84,7 @@ class Lift {
  private:
   const Basis& basis;
   const IndexSet from;
-  std::vector<std::vector<word>> y;
+  std::vector<helib::zzX> y;
   std::vector<uint8_t> v;
 };
 
@@ -104,15 +104,6 @@ inline void add_quotient(const Basis& basis, DoubleCRT& out, const DoubleCRT& x,
   }
 }
 
-inline void permute(const Basis& basis, DoubleCRT& x, word galois) {
-  std::vector<word> old(basis.n);
-  for (long i : x.getIndexSet()) {
-    word* out = row(x, i);
-    std::copy_n(out, basis.n, old.data());
-    for (long j = 0, n = basis.n; j < n; j++) out[j] = old[moved(j, galois, n)];
-  }
-}
-
 // Fills out with the centred representative of x modulo the primes of digit.
 inline void extend(const Basis& basis, DoubleCRT& out, const DoubleCRT& x, const IndexSet& digit) {
   const Lift lift(basis, x, digit, 1);
@@ -127,12 +118,13 @@ inline void extend(const Basis& basis, DoubleCRT& out, const DoubleCRT& x, const
 template <class KeyPart>
 void add_key_product(const Basis& basis, DoubleCRT& out, const std::vector<DoubleCRT>& digits,
                      const IndexSet& special, KeyPart key) {
-  DoubleCRT sum = basis.zero(digits[0].getIndexSet());
-  RowSum terms;
-  for (long i : sum.getIndexSet()) {
-    terms.clear();
-    for (size_t d = 0; d < digits.size(); d++) terms.push(row(digits[d], i), row(*key(d), i));
-    terms.add_to(row(sum, i), basis.n, basis.mod[i]);
+  DoubleCRT sum = digits[0];
+  sum.Mul(key(0), false);
+  DoubleCRT term(*basis.he, IndexSet());
+  for (size_t d = 1; d < digits.size(); d++) {
+    term = digits[d];
+    term.Mul(key(d), false);
+    sum += term;
   }
   add_quotient(basis, out, sum, special);
 }

@@ -7,27 +7,25 @@
 
 #include "basis.hpp"
 #include "members.hpp"
+#include "packer.hpp"
 
 namespace gopdq {
 
 // HElib's slot tables take time and memory that grow with n², and no operation
-// on a Ctxt reads them. So the context starts as CKKS, which has none, and then
-// receives the true algebra of (m, p) and the tables of a tiny ring with the same p.
-// Its chain, its noise estimates and its serialisation are those of a stock
-// context. Its EncryptedArray is meaningless: slots are one transform modulo p.
+// on a Ctxt reads them. So the context is built for m = 8, where they cost nothing,
+// and receives the true algebra of (m, p) before it chooses its primes. Its chain,
+// its noise estimates and its serialisation are those of a stock context. Its
+// EncryptedArray is meaningless: slots are one transform modulo p.
 struct Context : Object, Basis {
-  const helib::PAlgebra tiny;
-  helib::PAlgebraMod spare;
   std::unique_ptr<const helib::Cmodulus> plain;
   NTL::vec_long points;
   // Slot (row r, column c) is HElib's slot 2c+r for the generators 3 and -1: the
   // value at z^(±1/3^c), where z is the greatest primitive m-th root of unity.
   std::vector<long> entry;
 
-  Context(long m, word p, long bits, long c) : Basis(m / 2, p), tiny(8, p), spare(tiny, 1), entry(n) {
-    he.reset(helib::ContextBuilder<helib::CKKS>().m(m).gens({3}).ords({m / 4}).buildModChain(false).buildPtr());
+  Context(long m, word p, long bits, long c) : Basis(m / 2, p), entry(n) {
+    he.reset(helib::ContextBuilder<helib::BGV>().m(8).p(p).r(1).buildModChain(false).buildPtr());
     retag(const_cast<helib::PAlgebra&>(he->getZMStar()), m, p);
-    member::tables(const_cast<helib::PAlgebraMod&>(he->getAlMod())).swap(member::tables(spare));
     he->buildModChain(bits, c);
     require(!he->inChain(p), "the plaintext prime is one of the chain's primes");
     for (long i : he->allPrimes()) mod.emplace_back(he->ithPrime(i));
@@ -59,8 +57,9 @@ struct Context : Object, Basis {
       require(slots[i] < t, "a value reaches the plaintext prime");
       poly[entry[i]] = slots[i];
     }
-    const std::vector<word> coeffs = backward(*plain, poly);
-    for (long j = 0; j < n; j++) poly[j] = centred(coeffs[j], t);
+    NTL::zz_pX& coeffs = helib::Cmodulus::getScratch_zz_pX();
+    plain->iFFT(coeffs, poly);
+    for (long j = 0; j < n; j++) poly[j] = centred(rep(coeff(coeffs, j)), t);
     return poly;
   }
 
@@ -84,8 +83,7 @@ struct Plaintext : Object {
   const double size;
 
   Plaintext(const Ref<Context>& c, const uint64_t* slots, size_t count)
-      : context(c), poly(c->encode(slots, count)),
-        rows(small_poly(*c->he, c->he->getCtxtPrimes(), [at = poly.elts()](long j) { return at[j]; })),
+      : context(c), poly(c->encode(slots, count)), rows(poly, *c->he, c->he->getCtxtPrimes()),
         size(std::max(1.0, helib::embeddingLargestCoeff(poly, c->he->getZMStar()))) {}
 };
 
@@ -115,9 +113,29 @@ struct PublicKey : Object {
 struct SecretKey : Object {
   const Ref<Context> context;
   helib::SecKey he;
+  helib::zzX coeffs;  // of the secret, which a SecKey takes in but does not give back
   Ref<PublicKey> shared;
   explicit SecretKey(const Ref<Context>& c) : context(c), he(*c->he) {}
+  DoubleCRT rows() const { return DoubleCRT(coeffs, *context->he, context->he->fullPrimes()); }
 };
+
+// Makes ct the pair (0, 0) on those primes. It will decrypt to its phase divided
+// by factor, and by the primes. A Ctxt has no setters, so this writes the native
+// form of one without parts, and lets HElib read it.
+inline void reset(helib::Ctxt& ct, const IndexSet& primes, long factor, NTL::xdouble noise) {
+  // Never destroyed, like the table of handles.
+  static const auto& opening = *new std::string(native_bytes(helib::Ctxt(ct.getPubKey())), 0, native_opening);
+  Packer out{opening};
+  out.integer(ct.getContext().getP());
+  out.integer(factor);
+  for (NTL::xdouble x : {ct.getPtxtMag(), ct.getRatFactor(), noise}) out.bound(x);
+  out.indices(primes);
+  out.integer(0);
+  std::istringstream in(out.bytes + "]CX|");
+  ct.read(in);
+  member::parts(ct).reserve(2);
+  for (int half : {0, 1}) member::parts(ct).emplace_back(ct.getContext(), primes, helib::SKHandle(half));
+}
 
 // Behind a handle it has two parts, a prefix of the ciphertext primes, and a
 // noise bound under which it decrypts.
@@ -128,17 +146,6 @@ struct Ciphertext : Object {
   Ciphertext(const Ciphertext& other) : Object(), key(other.key), he(other.he) {}
   const helib::Context& context() const { return he.getContext(); }
   long level() const { return he.getPrimeSet().card() - 1; }
-
-  // Becomes (0, 0) on those primes.
-  void reset(const IndexSet& primes, long factor, NTL::xdouble noise) {
-    member::primes(he) = primes;
-    member::factor(he) = factor;
-    member::noise(he) = noise;
-    member::parts(he).clear();
-    member::parts(he).reserve(2);
-    for (int half : {0, 1}) member::parts(he).emplace_back(context(), primes, helib::SKHandle(half));
-  }
-
   DoubleCRT& part(int half) { return member::parts(he)[half]; }
   const DoubleCRT& part(int half) const { return member::parts(he)[half]; }
 };

@@ -12,11 +12,16 @@ using Products = std::vector<std::pair<Ref<Ciphertext>, Ref<Plaintext>>>;
 // The sum of products whose ciphertexts agree in their primes and their factor.
 inline Ref<Ciphertext> dot_alike(const Products& products) {
   const Ciphertext& first = *products[0].first;
+  if (products.size() == 1) {
+    auto product = std::make_shared<Ciphertext>(first);
+    product->he.multByConstant(products[0].second->rows, products[0].second->size);
+    return product;
+  }
   const Context& context = *first.key->context;
   NTL::xdouble noise(0);
   for (const auto& [x, y] : products) noise += x->he.getNoiseBound() * y->size;
   auto sum = std::make_shared<Ciphertext>(first.key);
-  sum->reset(first.he.getPrimeSet(), member::factor(first.he), noise);
+  reset(sum->he, first.he.getPrimeSet(), member::factor(first.he), noise);
   RowSum terms;
   for (long i : first.he.getPrimeSet())
     for (int half : {0, 1}) {
@@ -27,15 +32,15 @@ inline Ref<Ciphertext> dot_alike(const Products& products) {
   return sum;
 }
 
-// Ctxt::modDownToSet, for the ciphertext primes among kept.
-inline Ref<Ciphertext> switched_down(const Ciphertext& ct, const IndexSet& kept) {
-  auto out = std::make_shared<Ciphertext>(ct);
-  const IndexSet dropped = ct.he.getPrimeSet() / kept;
-  if (helib::empty(dropped)) return out;
-  out->reset(ct.he.getPrimeSet() & kept, member::factor(ct.he),
-             ct.he.getNoiseBound() / NTL::xexp(ct.context().logOfProduct(dropped)) +
-                 ct.he.modSwitchAddedNoiseBound());
-  for (int half : {0, 1}) add_quotient(*ct.key->context, out->part(half), ct.part(half), dropped);
+// Ctxt::modDownToSet without its big integers.
+inline Ref<Ciphertext> switched_down(const Ref<Ciphertext>& ct, const IndexSet& kept) {
+  const helib::Ctxt& he = ct->he;
+  const IndexSet dropped = he.getPrimeSet() / kept;
+  if (helib::empty(dropped)) return ct;
+  auto out = std::make_shared<Ciphertext>(ct->key);
+  reset(out->he, he.getPrimeSet() & kept, member::factor(he),
+        he.getNoiseBound() / NTL::xexp(ct->context().logOfProduct(dropped)) + he.modSwitchAddedNoiseBound());
+  for (int half : {0, 1}) add_quotient(*ct->key->context, out->part(half), ct->part(half), dropped);
   return out;
 }
 
@@ -63,16 +68,16 @@ class Hoisted {
     const auto& [matrix, uniform] = ct.key->rotations.at(automorphism);
     const IndexSet& special = ct.context().getSpecialPrimes();
     auto out = std::make_shared<Ciphertext>(ct.key);
-    out->reset(ct.he.getPrimeSet(), member::factor(ct.he),
-               ct.he.getNoiseBound() + ct.he.modSwitchAddedNoiseBound() +
-                   size * matrix->noiseBound / NTL::xexp(ct.context().logOfProduct(special)));
+    reset(out->he, ct.he.getPrimeSet(), member::factor(ct.he),
+          ct.he.getNoiseBound() + ct.he.modSwitchAddedNoiseBound() +
+              size * matrix->noiseBound / NTL::xexp(ct.context().logOfProduct(special)));
     out->part(0) = ct.part(0);
-    permute(basis, out->part(0), automorphism);
+    out->part(0).automorph(automorphism);
     std::vector<DoubleCRT> turned = digits;
-    for (DoubleCRT& digit : turned) permute(basis, digit, automorphism);
+    for (DoubleCRT& digit : turned) digit.automorph(automorphism);
     for (int half : {0, 1})
       add_key_product(basis, out->part(half), turned, special,
-                      [key = half ? &uniform : &matrix->b](size_t d) { return &(*key)[d]; });
+                      [key = half ? &uniform : &matrix->b](size_t d) -> auto& { return (*key)[d]; });
     return out;
   }
 
@@ -134,7 +139,8 @@ gopdq_result gopdq_mul(gopdq_handle x, gopdq_handle y) {
             GOPDQ_MISSING_KEY);
     product->he.multLowLvl(other->he);
     sound(product)->he.reLinearize();
-    return publish(sound(switched_down(*product, product->context().getCtxtPrimes())));
+    product->he.modDownToSet(product->context().getCtxtPrimes());
+    return publish(sound(product));
   });
 }
 
@@ -185,6 +191,6 @@ gopdq_result gopdq_mod_switch(gopdq_handle ct, int64_t level) {
   return guard([&] {
     auto x = find<Ciphertext>(ct);
     require(level >= 0 && level <= x->level(), "the level is negative, or above the ciphertext's own");
-    return publish(sound(switched_down(*x, x->context().getCtxtPrimes(level + 1))));
+    return publish(sound(switched_down(x, x->context().getCtxtPrimes(level + 1))));
   });
 }

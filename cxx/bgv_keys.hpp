@@ -1,6 +1,8 @@
 // Key generation, encryption and decryption, all by HElib.
 #pragma once
 
+#include <helib/sample.h>
+
 #include "bgv.hpp"
 
 gopdq_result gopdq_secret_new(gopdq_handle context, const gopdq_rotation* rotations, size_t count,
@@ -11,7 +13,8 @@ gopdq_result gopdq_secret_new(gopdq_handle context, const gopdq_rotation* rotati
     require_array(rotations, count);
     auto secret = std::make_shared<SecretKey>(c);
     reseed();
-    secret->he.GenSecKey(c->t, multiply ? 2 : 1);
+    const double bound = helib::sampleSmallBounded(secret->coeffs, *c->he);
+    secret->he.ImportSecKey(secret->rows(), bound, c->t, multiply ? 2 : 1);
     for (size_t k = 0; k < count; k++) secret->he.GenKeySWmatrix(1, c->automorphism(rotations[k]));
     secret->he.setKeySwitchMap();
     secret->shared = std::make_shared<PublicKey>(c, secret->he);

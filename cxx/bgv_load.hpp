@@ -1,5 +1,5 @@
 // Reads both formats of bgv_save.hpp. HElib's readFrom trusts every size and
-// index, and builds the slot tables for each key, so it is never called.
+// index, and builds the slot tables for each key, so these bytes never reach it.
 #pragma once
 
 #include <cmath>
@@ -40,17 +40,18 @@ class Reader {
     const helib::Context& context = ct.getContext();
     open(20, "|CX[");
     fixed(context.getP());
-    member::factor(ct) = integer(1, context.getP() - 1);
+    const long factor = integer(1, context.getP() - 1);
     if (native) take(32);  // CKKS's magnitude and scale
-    member::noise(ct) = bound();
-    const IndexSet primes = member::primes(ct) = indices(context);
+    const NTL::xdouble noise = bound();
+    const IndexSet primes = indices(context);
     const IndexSet chain = primes / context.getSpecialPrimes();
     valid(!helib::empty(chain) && chain == context.getCtxtPrimes(chain.card()) &&
               (primes == chain || primes.contains(context.getSpecialPrimes())),
           "the ciphertext is on unusual primes\nhint: call cleanUp before writeTo");
     fixed(2);
+    reset(ct, primes, factor, noise);
     for (int half : {0, 1}) {
-      poly(member::parts(ct).emplace_back(context, primes, helib::SKHandle(half)));
+      poly(member::parts(ct)[half]);
       for (int field : {half, 1, 0}) fixed(field);
     }
     marker("]CX|");
@@ -63,7 +64,6 @@ class Reader {
     open(10, "|PK[");
     if (native) same_parameters(context);
     helib::Ctxt& zero = member::zero(key);
-    zero.hackPtxtSpace(context.getP());
     ciphertext(zero);
     valid(zero.getPrimeSet() == context.getCtxtPrimes(), "the encryption key is on the wrong primes");
     fixed(1);
@@ -84,12 +84,28 @@ class Reader {
     marker("]PK|");
   }
 
-  void secret_key(helib::SecKey& key) {
+  void secret_key(SecretKey& secret) {
+    const Context& context = *secret.context;
+    helib::SecKey& key = secret.he;
     open(15, "|SK[");
     public_key(key);
     fixed(1);
-    poly(member::secrets(key).emplace_back(key.getContext(), key.getContext().fullPrimes()));
+    DoubleCRT s = context.zero(context.he->fullPrimes());
+    poly(s);
     marker("]SK|");
+    // One prime gives the coefficients, and the others must agree.
+    const long first = s.getIndexSet().first();
+    secret.coeffs = backward(s, first);
+    for (long& c : secret.coeffs) {
+      c = centred(c, context.mod[first].q);
+      valid(c >= -1 && c <= 1, "the secret is not ternary");
+    }
+    valid(secret.rows() == s, "the secret is not ternary");
+    // ImportSecKey also draws an encryption key and lists a bound. The stored ones stay.
+    const helib::Ctxt zero = member::zero(key);
+    key.ImportSecKey(s, key.getSKeyBound(), context.t, 1);
+    member::zero(key) = zero;
+    member::bounds(key).pop_back();
   }
 
  private:
@@ -147,8 +163,7 @@ class Reader {
   }
 
   void same_parameters(const helib::Context& context) {
-    constexpr size_t header = 28;
-    const std::string own = native_bytes(context).substr(header);
+    const std::string own = native_bytes(context).substr(native_opening);
     open(5, "|CN[");
     require(std::memcmp(take(own.size()), own.data(), own.size()) == 0,
             "the key was made for other parameters\nhint: build the C++ context with the same m, p, bits "
@@ -190,9 +205,8 @@ gopdq_result gopdq_load_secret(gopdq_handle context, gopdq_format format, const 
   return guard([&] {
     auto secret = std::make_shared<SecretKey>(find<Context>(context));
     Reader in(format, data, size);
-    in.secret_key(secret->he);
+    in.secret_key(*secret);
     in.finish();
-    secret_coefficients(*secret);  // refuses one that is not ternary
     secret->shared = std::make_shared<PublicKey>(secret->context, secret->he);
     return publish(secret);
   });
@@ -219,7 +233,7 @@ gopdq_result gopdq_load_ciphertext(gopdq_handle public_key, gopdq_format format,
     Reader in(format, data, size);
     in.ciphertext(ct->he);
     in.finish();
-    return publish(sound(switched_down(*ct, ct->context().getCtxtPrimes())));
+    return publish(sound(switched_down(ct, ct->context().getCtxtPrimes())));
   });
 }
 

@@ -3,9 +3,6 @@
 // implies, and gives each residue only the bits of its prime.
 #pragma once
 
-#include <cstring>
-#include <sstream>
-
 #include "bgv_switch.hpp"
 
 namespace gopdq {
@@ -16,78 +13,37 @@ struct Buffer : Object {
   std::string bytes;
 };
 
-template <class T>
-std::string native_bytes(const T& value) {
-  std::ostringstream out;
-  value.writeTo(out);
-  return out.str();
+inline void pack(Packer& out, const helib::Ctxt& ct) {
+  out.integer(member::factor(ct));
+  out.bound(ct.getNoiseBound());
+  out.indices(ct.getPrimeSet());
+  for (const DoubleCRT& part : member::parts(ct)) out.poly(part);
 }
 
-class Packer {
- public:
-  std::string bytes;
-
-  void integer(uint64_t x) {
-    for (int shift = 0; shift < 64; shift += 8) bytes.push_back(char(x >> shift));
+inline void pack(Packer& out, const helib::PubKey& key) {
+  pack(out, member::zero(key));
+  out.real(key.getSKeyBound());
+  out.integer(key.keySWlist().size());
+  for (const helib::KeySwitch& matrix : key.keySWlist()) {
+    out.integer(matrix.fromKey.getPowerOfS());
+    out.integer(matrix.fromKey.getPowerOfX());
+    for (const DoubleCRT& b : matrix.b) out.poly(b);
+    unsigned char seed[seed_bytes];
+    NTL::BytesFromZZ(seed, matrix.prgSeed, seed_bytes);
+    out.bytes.append(seed, seed + seed_bytes);
+    out.bound(matrix.noiseBound);
   }
-
-  void real(double x) {
-    uint64_t raw;
-    std::memcpy(&raw, &x, sizeof raw);
-    integer(raw);
-  }
-
-  void bound(NTL::xdouble x) {
-    real(x.mantissa());
-    integer(x.exponent());
-  }
-
-  // A row ends on a byte, since 8 divides the degree.
-  void poly(const DoubleCRT& x) {
-    for (long i : x.getIndexSet()) {
-      const long width = NTL::NumBits(x.getContext().ithPrime(i));
-      wide pending = 0;
-      long filled = 0;
-      for (long residue : x.getMap()[i]) {
-        pending |= wide(residue) << filled;
-        for (filled += width; filled >= 8; filled -= 8, pending >>= 8) bytes.push_back(char(pending));
-      }
-    }
-  }
-
-  void ciphertext(const helib::Ctxt& ct) {
-    integer(member::factor(ct));
-    bound(ct.getNoiseBound());
-    integer(ct.getPrimeSet().card());
-    for (long i : ct.getPrimeSet()) integer(i);
-    for (const DoubleCRT& part : member::parts(ct)) poly(part);
-  }
-
-  void public_key(const helib::PubKey& key) {
-    ciphertext(member::zero(key));
-    real(key.getSKeyBound());
-    integer(key.keySWlist().size());
-    for (const helib::KeySwitch& matrix : key.keySWlist()) {
-      integer(matrix.fromKey.getPowerOfS());
-      integer(matrix.fromKey.getPowerOfX());
-      for (const DoubleCRT& b : matrix.b) poly(b);
-      unsigned char seed[seed_bytes];
-      NTL::BytesFromZZ(seed, matrix.prgSeed, seed_bytes);
-      bytes.append(seed, seed + seed_bytes);
-      bound(matrix.noiseBound);
-    }
-  }
-};
+}
 
 inline std::string save_packed(const Object* object) {
   Packer out;
   if (auto ct = dynamic_cast<const Ciphertext*>(object)) {
-    out.ciphertext(ct->he);
+    pack(out, ct->he);
   } else if (auto key = dynamic_cast<const PublicKey*>(object)) {
-    out.public_key(key->he);
+    pack(out, key->he);
   } else if (auto secret = dynamic_cast<const SecretKey*>(object)) {
-    out.public_key(secret->he);
-    out.poly(member::secrets(secret->he)[0]);
+    pack(out, secret->he);
+    out.poly(secret->rows());
   } else if (auto s = dynamic_cast<const RingSwitch*>(object)) {
     for (const Halves& part : s->key.parts)
       for (const DoubleCRT& half : part) out.poly(half);

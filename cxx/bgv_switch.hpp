@@ -82,22 +82,13 @@ struct RingSwitch : Object {
     std::vector<DoubleCRT*> halves[2];
     for (long j = 0; j < ratio; j++) {
       Ciphertext& piece = *out.emplace_back(std::make_shared<Ciphertext>(to));
-      piece.reset(piece.context().getCtxtPrimes(), member::factor(ct), noise_after(ct));
+      reset(piece.he, piece.context().getCtxtPrimes(), member::factor(ct), noise_after(ct));
       for (int half : {0, 1}) halves[half].push_back(&piece.part(half));
     }
     for (int half : {0, 1}) split(c[half], halves[half]);
     return out;
   }
 };
-
-inline std::vector<int8_t> secret_coefficients(const SecretKey& secret) {
-  NTL::ZZX poly;
-  member::secrets(secret.he)[0].toPoly(poly);
-  require(helib::largestCoeff(poly) <= 1, "the secret is not ternary", GOPDQ_CORRUPT);
-  std::vector<int8_t> coeffs(secret.context->n);
-  for (long j = 0; j <= deg(poly); j++) coeffs[j] = NTL::to_long(poly[j]);
-  return coeffs;
-}
 
 }  // namespace gopdq
 
@@ -108,7 +99,7 @@ gopdq_result gopdq_switch_new(gopdq_handle secret, gopdq_handle small_secret) {
     auto s = std::make_shared<RingSwitch>(big->shared, small->shared);
     Key& key = s->key;
     auto spread = [&](const SecretKey& k) {
-      return spread_secret(*s->ring, secret_coefficients(k).data(), k.context->n, key.primes);
+      return spread_secret(*s->ring, k.coeffs.elts(), k.context->n, key.primes);
     };
     reseed();
     for (long d = 0; d < key.digits(key.level); d++) {

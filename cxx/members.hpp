@@ -1,9 +1,9 @@
-// Private members of HElib that fast contexts, hoisting, ring switching and
-// checked loading need. An explicit instantiation may name a private member, so
-// this is standard C++, and an HElib that changes one of them fails to compile.
+// The private members of HElib that the shim names, each because the public way
+// to it is missing or too slow: docs/helib.md has the figures. An explicit
+// instantiation may name a private member, so this is standard C++, and an HElib
+// that renames or retypes one of them fails to compile.
 #pragma once
 
-#include <helib/Context.h>
 #include <helib/keys.h>
 #include <helib/log.h>
 
@@ -21,15 +21,14 @@ namespace gopdq::member {
 
 using Stream = std::ostream*;
 
+// A Ctxt gives these out only through writeTo, which copies every residue.
 GOPDQ_EXPOSE(parts, helib::Ctxt, std::vector<helib::CtxtPart>, parts);
-GOPDQ_EXPOSE(primes, helib::Ctxt, helib::IndexSet, primeSet);
-GOPDQ_EXPOSE(noise, helib::Ctxt, NTL::xdouble, noiseBound);
 GOPDQ_EXPOSE(factor, helib::Ctxt, long, intFactor);
+// The contents of a key. PubKey::readFrom would build the slot tables each time.
 GOPDQ_EXPOSE(zero, helib::PubKey, helib::Ctxt, pubEncrKey);
 GOPDQ_EXPOSE(bounds, helib::PubKey, std::vector<double>, skBounds);
 GOPDQ_EXPOSE(matrices, helib::PubKey, std::vector<helib::KeySwitch>, keySwitching);
-GOPDQ_EXPOSE(secrets, helib::SecKey, std::vector<helib::DoubleCRT>, sKeys);
-GOPDQ_EXPOSE(tables, helib::PAlgebraMod, helib::ClonedPtr<helib::PAlgebraModBase>, rep);
+// Its setters would link the code that creates helib.log: see silence.hpp.
 GOPDQ_EXPOSE(stream, helib::Logger, Stream, logStream_p);
 
 #undef GOPDQ_EXPOSE

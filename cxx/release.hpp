@@ -8,12 +8,19 @@
 // and that call passes unnoticed.
 #pragma once
 
-#include <helib/keys.h>
 #include <helib/version.h>
 
 #include <ostream>
 #include <string_view>
 #include <utility>
+
+// 2.3.0 is for a package that corrects the number.
+static_assert(std::string_view(helib::version::asString) == "2.2.0" ||
+                  std::string_view(helib::version::asString) == "2.3.0",
+              "this version of HElib is untested: install release 2.3.0 (see docs/helib.md)");
+
+// After the number, since an old release's own headers may not compile.
+#include <helib/keys.h>
 
 namespace gopdq {
 
@@ -24,10 +31,6 @@ template <class Key>
 inline constexpr bool
     writes_secret_alone<Key, decltype(std::declval<const Key&>().writeTo(std::declval<std::ostream&>(), true))> = true;
 
-// 2.3.0 is for a package that corrects the number.
-inline constexpr std::string_view helib_number = helib::version::asString;
-static_assert(helib_number == "2.2.0" || helib_number == "2.3.0",
-              "this version of HElib is untested: install release 2.3.0 (see docs/helib.md)");
 static_assert(writes_secret_alone<helib::SecKey>,
               "this HElib is older than the tested one: install release 2.3.0 (see docs/helib.md)");
 

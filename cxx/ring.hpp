@@ -46,7 +46,9 @@ struct Ring : Object, Basis {
   DoubleCRT message(const uint64_t* coeffs, size_t count, const IndexSet& primes) const {
     require_degree(coeffs, count);
     require(*std::max_element(coeffs, coeffs + n) < t, "a coefficient reaches the plaintext prime");
-    return small_poly(*he, primes, [&, t = t](long j) { return centred(coeffs[j], t); });
+    helib::zzX poly(NTL::INIT_SIZE, n);
+    for (long j = 0; j < n; j++) poly[j] = centred(coeffs[j], t);
+    return DoubleCRT(poly, *he, primes);
   }
 
   // Reads a polynomial in stored form, and moves in past it.

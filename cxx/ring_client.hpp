@@ -16,11 +16,13 @@ inline helib::zzX sample_ternary(long n) {
 }
 
 // Returns s(X^k) for a ternary s of count coefficients, where k·count is the ring's degree.
-inline DoubleCRT spread_secret(const Ring& ring, const int8_t* s, size_t count, const IndexSet& primes) {
+template <class Coeff>
+DoubleCRT spread_secret(const Ring& ring, const Coeff* s, size_t count, const IndexSet& primes) {
   require(s && count > 0 && ring.n % count == 0, "a secret has the wrong number of coefficients");
-  require(std::all_of(s, s + count, [](int8_t c) { return c >= -1 && c <= 1; }), "a secret is not ternary");
-  const long k = ring.n / count;
-  return small_poly(*ring.he, primes, [&](long j) { return j % k ? 0 : s[j / k]; });
+  require(std::all_of(s, s + count, [](Coeff c) { return c >= -1 && c <= 1; }), "a secret is not ternary");
+  helib::zzX poly(NTL::INIT_SIZE, ring.n, 0);
+  for (size_t j = 0; j < count; j++) poly[j * (ring.n / count)] = s[j];
+  return DoubleCRT(poly, *ring.he, primes);
 }
 
 inline long level_of_words(const Ring& ring, const void* a, const void* b, size_t words) {
@@ -98,7 +100,7 @@ gopdq_result gopdq_ring_multiply(gopdq_handle secret, const uint64_t* c1, uint64
     DoubleCRT x = ring.zero(ring.chain(0));
     forward(ring.he->ithModulus(0), cells(x, 0), [&](long j) { return c1[j]; });
     x.Mul(s->poly, false);
-    std::copy_n(backward(x, 0).data(), n, out);
+    std::copy_n(backward(x, 0).elts(), n, out);
   });
 }
 

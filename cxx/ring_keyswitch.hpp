@@ -36,13 +36,13 @@ struct Key : InRing {
       helib::RLWE1(parts[d][0], parts[d][1], to, ring->t);
       if (spec.kind == GOPDQ_PUBLIC) return;
       const IndexSet own = digit(d, level);
-      for (long i : own) {
-        const Modulus mod = ring->mod[i];
-        const Factor p = mod.factor(ring->product(special, i));
-        const word* s = row(from, i);
-        word* b = row(parts[d][0], i);
-        for (long j = 0; j < ring->n; j++) b[j] = mod.add(b[j], mod.mul(s[j], p));
-      }
+      // addPrimesAndScale adds rows of zeros, and multiplies the old rows by the
+      // new primes. Dividing first by those that are not special leaves P.
+      DoubleCRT term = from;
+      term.removePrimes(from.getIndexSet() / own);
+      term /= ring->he->productOfPrimes(ring->chain(level) / own);
+      term.addPrimesAndScale(primes / own);
+      parts[d][0] += term;
     }
   }
 
@@ -58,7 +58,7 @@ struct Key : InRing {
   // Adds to out an encryption under "to" of the decomposed polynomial times "from".
   void add_switched(Halves& out, const std::vector<DoubleCRT>& decomposed) const {
     for (int half : {0, 1})
-      add_key_product(*ring, out[half], decomposed, special, [&](size_t d) { return &parts[d][half]; });
+      add_key_product(*ring, out[half], decomposed, special, [&](size_t d) -> auto& { return parts[d][half]; });
   }
 };
 
@@ -75,7 +75,7 @@ inline void split(const DoubleCRT& x, const std::vector<DoubleCRT*>& out) {
   const helib::Context& small = out[0]->getContext();
   const long k = x.getContext().getPhiM() / small.getPhiM();
   for (long i : x.getIndexSet()) {
-    const std::vector<word> coeffs = backward(x, i);
+    const helib::zzX coeffs = backward(x, i);
     const long to = out[0]->getIndexSet().first() + i;
     for (size_t j = 0; j < out.size(); j++)
       forward(small.ithModulus(to), cells(*out[j], to), [&](long c) { return coeffs[c * k + j]; });

@@ -5,10 +5,6 @@
 
 namespace gopdq {
 
-inline void add_poly(const Ring& ring, DoubleCRT& out, const DoubleCRT& x) {
-  for (long i : out.getIndexSet()) add_row(row(out, i), row(x, i), ring.n, ring.mod[i]);
-}
-
 // Adds factor·X^shift·x to out, modulo prime i.
 inline void add_term(const Ring& ring, long i, Pair& out, const Pair& x, long factor, long shift) {
   const Modulus mod = ring.mod[i];
@@ -24,10 +20,8 @@ inline void add_term(const Ring& ring, long i, Pair& out, const Pair& x, long fa
     if (shift != 0)
       for (long j = 0; j < n; j++)
         sum[j] = mod.add(sum[j], mod.mul(mod.mul(in[j], f), word(points[moved(j, shift + 2 * n, n)])));
-    else if (factor != 1)
-      for (long j = 0; j < n; j++) sum[j] = mod.add(sum[j], mod.mul(in[j], f));
     else
-      add_row(sum, in, n, mod);
+      for (long j = 0; j < n; j++) sum[j] = mod.add(sum[j], mod.mul(in[j], f));
   }
 }
 
@@ -88,7 +82,10 @@ gopdq_result gopdq_ring_linear(gopdq_handle ring, int64_t level, const gopdq_ter
       require(factor >= -long(r->t) && factor <= long(most) && shift > -r->n && shift < r->n,
               "a term's factor or shift is out of range");
       auto x = operand<Pair>(ct, r, level);
-      for (long i = 0; i <= level; i++) add_term(*r, i, *out, *x, factor, shift);
+      if (factor == 1 && shift == 0)
+        for (int half : {0, 1}) out->c[half].Add(x->c[half], false);
+      else
+        for (long i = 0; i <= level; i++) add_term(*r, i, *out, *x, factor, shift);
     }
     return publish(out);
   });
@@ -105,17 +102,16 @@ gopdq_result gopdq_ring_dot_plain(gopdq_handle ring, int64_t level, const gopdq_
     std::vector<Ref<Plain>> y;
     for (size_t k = 0; k < count; k++) y.push_back(ys[k] ? operand<Plain>(ys[k], r, level) : nullptr);
     RowSum terms;
-    for (long i = 0; i <= level; i++)
-      for (int half : {0, 1}) {
-        word* sum = row(out->c[half], i);
+    for (int half : {0, 1}) {
+      for (size_t k = 0; k < count; k++)
+        if (!y[k]) out->c[half].Add(x[k]->c[half], false);
+      for (long i = 0; i <= level; i++) {
         terms.clear();
         for (size_t k = 0; k < count; k++)
-          if (y[k])
-            terms.push(row(x[k]->c[half], i), row(y[k]->poly, i));
-          else
-            add_row(sum, row(x[k]->c[half], i), r->n, r->mod[i]);
-        terms.add_to(sum, r->n, r->mod[i]);
+          if (y[k]) terms.push(row(x[k]->c[half], i), row(y[k]->poly, i));
+        terms.add_to(row(out->c[half], i), r->n, r->mod[i]);
       }
+    }
     return publish(out);
   });
 }
@@ -164,9 +160,9 @@ gopdq_result gopdq_ring_rotate(gopdq_handle ring, int64_t level, gopdq_handle ct
     std::vector<Ref<Pair>> results;
     for (size_t k = 0; k < count; k++) {
       Halves& c = results.emplace_back(std::make_shared<Pair>(r, level))->c;
-      add_poly(*r, c[0], x->c[0]);
+      c[0].Add(x->c[0], false);
       if (keys[k] == 0) {
-        add_poly(*r, c[1], x->c[1]);
+        c[1].Add(x->c[1], false);
         continue;
       }
       auto key = find_key(keys[k], GOPDQ_GALOIS, level);
@@ -174,7 +170,7 @@ gopdq_result gopdq_ring_rotate(gopdq_handle ring, int64_t level, gopdq_handle ct
       auto& shared = digits[key->spec.special];
       if (shared.empty()) shared = key->decompose(x->c[1], level);
       key->add_switched(c, shared);
-      for (DoubleCRT& half : c) permute(*r, half, key->spec.galois);
+      for (DoubleCRT& half : c) half.automorph(key->spec.galois);
     }
     publish_all(results, out);
   });

@@ -41,6 +41,7 @@ struct Modulus {
 
 inline long centred(word x, word t) { return x > t / 2 ? long(x - t) : long(x); }
 
+// DoubleCRT shows its rows only as constants.
 inline NTL::vec_long& cells(DoubleCRT& poly, long prime) {
   return const_cast<NTL::vec_long&>(poly.getMap()[prime]);
 }
@@ -64,17 +65,12 @@ void forward(const helib::Cmodulus& prime, NTL::vec_long& out, Coeff coeff) {
   prime.FFT(out, x);
 }
 
-inline std::vector<word> backward(const helib::Cmodulus& prime, const NTL::vec_long& values) {
-  NTL::zz_pX& x = helib::Cmodulus::getScratch_zz_pX();
-  prime.iFFT(x, values);
-  std::vector<word> coeffs(prime.getPhiM());
-  const NTL::zz_p* c = x.rep.elts();
-  for (long j = 0, used = x.rep.length(); j < used; j++) coeffs[j] = rep(c[j]);
+// All coefficients modulo one prime. HElib leaves out the zeros at the top.
+inline helib::zzX backward(const DoubleCRT& poly, long prime) {
+  helib::zzX coeffs;
+  poly.getOneRow(coeffs, prime, true);
+  coeffs.SetLength(poly.getContext().getPhiM(), 0);
   return coeffs;
-}
-
-inline std::vector<word> backward(const DoubleCRT& poly, long prime) {
-  return backward(poly.getContext().ithModulus(prime), poly.getMap()[prime]);
 }
 
 // The points at which a row holds values.
@@ -82,17 +78,6 @@ inline NTL::vec_long points_of(const helib::Cmodulus& prime) {
   NTL::vec_long points;
   forward(prime, points, [](long j) { return j == 1; });
   return points;
-}
-
-// Transforms a polynomial whose signed coefficients are smaller than every prime.
-template <class Coeff>
-DoubleCRT small_poly(const helib::Context& context, const IndexSet& primes, Coeff coeff) {
-  DoubleCRT poly(context, primes);
-  for (long i : primes) {
-    const Modulus mod(context.ithPrime(i));
-    forward(context.ithModulus(i), cells(poly, i), [&](long j) { return mod.lift(coeff(j)); });
-  }
-  return poly;
 }
 
 // The entry of a row that X -> X^a brings to entry j.
@@ -140,10 +125,6 @@ class RowSum {
 
   std::vector<Term> terms;
 };
-
-inline void add_row(word* out, const word* x, long n, const Modulus mod) {
-  for (long j = 0; j < n; j++) out[j] = mod.add(out[j], x[j]);
-}
 
 inline bool is_prime(word q) { return q < word(NTL_SP_BOUND) && NTL::ProbPrime(long(q), 40); }
 

@@ -121,6 +121,7 @@ func TestZeros(t *testing.T) {
 	for _, zero := range []*Ciphertext{must(ct.Sub(ct)), must(ct.MulPlain(must(p.Encode(nil)))), must(p.public.Encrypt(nil))} {
 		require.Equal(t, zeros, p.open(zero.Rotate(1)))
 		require.Equal(t, zeros, p.open(zero.Mul(zero)))
+		require.Equal(t, zeros, p.open(p.public.UnmarshalCiphertext(must(must(zero.Mul(zero)).MarshalBinary()))))
 		require.Equal(t, zeros, p.open(zero.ModSwitch(0)))
 		require.Positive(t, must(p.secret.Budget(zero)))
 	}

@@ -115,6 +115,21 @@ func TestAlteredNativeResidue(t *testing.T) {
 	require.ErrorIs(t, errorOf(p.secret.Decrypt(must(p.public.UnmarshalCiphertext(data)))), ErrNoise)
 }
 
+// A secret is stored modulo every prime, and its rows must be of one ternary polynomial.
+func TestAlteredNativeSecret(t *testing.T) {
+	p := newParty(t, tiny, KeyOptions{})
+	data := must(p.secret.MarshalNative())
+	rowSize := 8 * (1 + p.Slots())
+	lastResidue := len(data) - len("]SK|") - 8
+	for _, rowsBack := range []int{0, 1} {
+		altered := slices.Clone(data)
+		altered[lastResidue-rowsBack*rowSize] ^= 1
+		err := errorOf(p.UnmarshalSecretKey(altered))
+		require.ErrorIs(t, err, ErrCorrupt)
+		require.ErrorContains(t, err, "not ternary")
+	}
+}
+
 func FuzzUnmarshal(f *testing.F) {
 	r := newReader(f)
 	for _, data := range r.samples {
