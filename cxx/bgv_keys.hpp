@@ -1,9 +1,58 @@
-// Key generation, encryption and decryption, all by HElib.
+// Key generation, encryption and decryption.
 #pragma once
 
 #include <helib/sample.h>
 
+#include <cmath>
+
 #include "bgv.hpp"
+#include "ring_client.hpp"
+
+namespace gopdq {
+
+// Draws a uniform ternary secret, as the table of secure parameters assumes.
+// HElib's own secrets have half their coefficients zero.
+//
+// Returns a bound on the canonical norm, on which HElib's noise bounds rest. A
+// secret's value at a complex root of unity has variance 2n/3, and exceeds the
+// bound with probability 1/n. There are n/2 such values but for conjugates, so
+// 3 draws in 5 pass, and refusing the others costs less than a bit of entropy.
+inline double draw_secret(const Context& context, helib::zzX& secret) {
+  const double bound = std::sqrt(2.0 / 3 * context.n * std::log(context.n));
+  do secret = sample_ternary(context.n);
+  while (helib::embeddingLargestCoeff(secret, context.he->getZMStar()) > bound);
+  return bound;
+}
+
+// PubKey::Encrypt, but with a uniform u, which is as much a secret as the key's:
+// the key's encryption of zero times u, plus t·(e0, e1), plus the message.
+inline Ref<Ciphertext> encrypt(const Ref<PublicKey>& key, const helib::zzX& message) {
+  const Context& context = *key->context;
+  const helib::Context& he = *context.he;
+  const helib::Ctxt& zero = member::zero(key->he);
+  const IndexSet& primes = he.getCtxtPrimes();
+  helib::zzX u, scaled;
+  // The bound is public, so no term may depend on the message or on the draws.
+  const NTL::xdouble error = he.getStdev() * helib::sampleGaussianBoundedEffectiveBound(he) * double(context.t);
+  const NTL::xdouble noise = zero.getNoiseBound() * draw_secret(context, u) + error * (1 + key->he.getSKeyBound()) +
+                             he.noiseBoundForMod(context.t, context.n);
+  auto ct = std::make_shared<Ciphertext>(key);
+  reset(ct->he, primes, 1, noise);
+  const DoubleCRT u_rows(u, he, primes);
+  for (int half : {0, 1}) {
+    DoubleCRT masked = member::parts(zero)[half];
+    masked *= u_rows;
+    ct->part(half).sampleGaussianBounded();
+    ct->part(half) *= long(context.t);
+    ct->part(half) += masked;
+  }
+  // HElib's decryption divides by the product of the primes.
+  helib::balanced_MulMod(scaled, message, rem(he.productOfPrimes(primes), long(context.t)), context.t);
+  ct->part(0) += DoubleCRT(scaled, he, primes);
+  return ct;
+}
+
+}  // namespace gopdq
 
 gopdq_result gopdq_secret_new(gopdq_handle context, const gopdq_rotation* rotations, size_t count,
                               int multiply) {
@@ -13,7 +62,7 @@ gopdq_result gopdq_secret_new(gopdq_handle context, const gopdq_rotation* rotati
     require_array(rotations, count);
     auto secret = std::make_shared<SecretKey>(c);
     reseed();
-    const double bound = helib::sampleSmallBounded(secret->coeffs, *c->he);
+    const double bound = draw_secret(*c, secret->coeffs);
     secret->he.ImportSecKey(secret->rows(), bound, c->t, multiply ? 2 : 1);
     for (size_t k = 0; k < count; k++) secret->he.GenKeySWmatrix(1, c->automorphism(rotations[k]));
     secret->he.setKeySwitchMap();
@@ -31,10 +80,8 @@ gopdq_result gopdq_encrypt(gopdq_handle public_key, const uint64_t* slots, size_
   using namespace gopdq;
   return guard([&] {
     auto key = find<PublicKey>(public_key);
-    auto ct = std::make_shared<Ciphertext>(key);
     reseed();
-    key->he.Encrypt(ct->he, key->context->encode(slots, count), key->context->t);
-    return publish(sound(ct));
+    return publish(sound(encrypt(key, key->context->encode(slots, count))));
   });
 }
 

@@ -19,7 +19,8 @@ type SecretKey box
 // PublicKey encrypts, and holds the keys that its ciphertexts compute with.
 type PublicKey box
 
-// GenerateKey draws a secret from the system's randomness.
+// GenerateKey draws a secret from the system's randomness, with coefficients
+// that are uniform in -1, 0 and 1.
 func (c *Context) GenerateKey(opts KeyOptions) (*SecretKey, *PublicKey, error) {
 	v := c.orZero().v
 	secret, err := as[SecretKey](v.shape)(v.h.NewSecret(opts.Rotations, opts.SwapRows, opts.Multiply))
