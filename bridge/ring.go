@@ -115,7 +115,8 @@ func (h *Handle) RingExport(ct *Handle, c0, c1 []uint64) error {
 	return check(C.gopdq_ring_export(h.id(), ct.id(), words(c0), words(c1), common(c0, c1)), h, ct)
 }
 
-// Skip returns the mask of a row to which a block adds nothing.
+// Skip returns GOPDQ_SKIP, which NewProduct takes in place of a mask when a block
+// adds nothing to that row. It owns no object.
 func Skip() *Handle { return &Handle{raw: ^C.gopdq_handle(0)} }
 
 // NewProduct calls gopdq_product_new.

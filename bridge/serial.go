@@ -12,7 +12,7 @@ func format(native bool) C.gopdq_format {
 	return C.GOPDQ_PACKED
 }
 
-// Save calls gopdq_save, and reads the buffer.
+// Save calls gopdq_save, and reads its buffer twice: for the size, then the bytes.
 func (h *Handle) Save(native bool) ([]byte, error) {
 	buffer, err := own(C.gopdq_save(h.id(), format(native)), h)
 	if err != nil {

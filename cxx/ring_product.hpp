@@ -90,9 +90,10 @@ gopdq_result gopdq_product_new(gopdq_handle ring, int64_t level, const uint64_t*
     p->blocks.resize(blocks);
     for (auto& block : p->blocks) {
       block.steps = operands<Pair>(next(steps), steps, r, level);
+      const gopdq_handle* masks = next(rows);
       for (size_t w = 0; w < rows; w++)
-        if (const gopdq_handle mask = *next(1); mask != GOPDQ_SKIP)
-          block.masks.emplace_back(w, mask ? operand<Plain>(mask, r, level) : nullptr);
+        if (masks[w] != GOPDQ_SKIP)
+          block.masks.emplace_back(w, masks[w] ? operand<Plain>(masks[w], r, level) : nullptr);
       block.diagonals = operands<Plain>(next(columns * steps), columns * steps, r, level);
     }
     return publish(p);

@@ -8,6 +8,7 @@ import "github.com/gopdq/gopdq/bridge"
 // and return [ErrNoise] in place of a result that might not decrypt.
 type Ciphertext box
 
+// derive wraps the result of a call that makes a ciphertext of c's context.
 func (c *Ciphertext) derive(h *bridge.Handle, err error) (*Ciphertext, error) {
 	return as[Ciphertext](inside(c).shape)(h, err)
 }
@@ -65,6 +66,7 @@ func (c *Ciphertext) SwapRows() (*Ciphertext, error) {
 	return only(v.ciphertexts(v.h.Rotate(nil, true)))
 }
 
+// only returns the result of a call that made a list of one.
 func only(cts []*Ciphertext, err error) (*Ciphertext, error) {
 	if err != nil {
 		return nil, err

@@ -42,13 +42,14 @@ func NewContext(p Params) (*Context, error) {
 	if p.M < 2 || p.M&(p.M-1) != 0 {
 		return nil, failure(ErrInvalid, "M is %d, which is not a power of two", p.M)
 	}
-	logN := bits.Len(uint(p.M)) - 2
+	logN := bits.Len(uint(p.M)) - 2 // the ring's degree is M/2
 	h, err := bridge.NewContext(he.Params{LogN: logN, T: p.P}, p.Bits, p.C)
 	if err != nil {
 		return nil, translate(err)
 	}
 	facts, err := h.DescribeContext()
-	if limit := he.MaxLogQP(logN); err == nil && facts.ModulusBits > limit && !p.Insecure {
+	limit := he.MaxLogQP(logN)
+	if err == nil && facts.ModulusBits > limit && !p.Insecure {
 		err = failure(ErrInvalid, "the modulus has %d bits, and 128-bit security allows %d for M = %d\n"+
 			"hint: raise M or C, or lower Bits", facts.ModulusBits, limit, p.M)
 	}
@@ -59,6 +60,7 @@ func NewContext(p Params) (*Context, error) {
 	return &Context{value{h, shape{p, digestOf(p.M, p.P, p.Bits, p.C, facts.Fingerprint), facts.Primes}}, facts}, nil
 }
 
+// orZero lets a nil Context act as a closed one.
 func (c *Context) orZero() *Context {
 	if c == nil {
 		return &Context{}

@@ -1,6 +1,6 @@
 // Package helib is BGV homomorphic encryption on the C++ library HElib.
 //
-// It needs cgo, an installed HElib 2.3 and the build tag "helib"; without the
+// It needs cgo, an installed HElib 2.3.0 and the build tag "helib"; without the
 // tag it is empty. Importing it also gives package pdq the engine "helib".
 //
 // A [Context] fixes the parameters and makes a [SecretKey]. Its [PublicKey]

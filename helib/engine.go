@@ -21,6 +21,9 @@ func init() {
 	he.Register(engine{rings})
 }
 
+// engine is the he.Engine "helib". It shares only the shim with this package's
+// API: it computes on bare polynomials, over the primes that the planner chose,
+// and never makes a [Context] or a [Ciphertext].
 type engine struct{ rings *lru.Cache[string, *ring] }
 
 func (engine) Name() string   { return "helib" }
@@ -44,14 +47,17 @@ func (e engine) NewRing(p he.Params) (he.Ring, error) {
 	return r, nil
 }
 
-// ring stores a row of he.Seeded, and reads one of he.Uniform, as the values at
-// r, r^3, r^5 ..., where r is the least primitive 2n-th root of unity modulo the
-// row's prime. That needs no transform, and does not depend on NTL's own roots.
+// ring is an he.Ring. A polynomial is a row of n numbers for each prime. In
+// messages and stored tables (he.Seeded, and what he.Uniform expands) a row holds
+// the values at r, r^3, r^5 ..., where r is the least primitive 2n-th root of
+// unity modulo the row's prime. The shim only has to reorder such a row, and the
+// bytes do not depend on which root NTL chose.
 type ring struct {
 	h *bridge.Handle
 	p he.Params
 }
 
+// pair is an he.Ciphertext: two polynomials modulo the first level+1 primes.
 type pair struct {
 	h     *bridge.Handle
 	level int
@@ -60,6 +66,7 @@ type pair struct {
 func (c *pair) Level() int { return c.level }
 func (c *pair) Free()      { c.h.Close() }
 
+// multiplicand is an he.Plaintext, transformed so that it multiplies entry by entry.
 type multiplicand struct{ h *bridge.Handle }
 
 func (m multiplicand) Free() { m.h.Close() }
@@ -102,6 +109,7 @@ func (r *ring) Encode(coeffs he.Coeffs, level int) (he.Plaintext, error) {
 	return multiplicand{h}, nil
 }
 
+// chain returns the primes of a ciphertext at that level.
 func (r *ring) chain(level int) ([]uint64, error) {
 	if level < 0 || level >= len(r.p.Q) {
 		return nil, failure(ErrInvalid, "level %d is outside 0 to %d", level, len(r.p.Q)-1)
@@ -109,7 +117,8 @@ func (r *ring) chain(level int) ([]uint64, error) {
 	return r.p.Q[:level+1], nil
 }
 
-// uniform expands the samples' seeds, row after row.
+// uniform returns the samples' halves a, which travel as seeds: a row for each
+// prime, sample after sample.
 func (r *ring) uniform(primes []uint64, samples ...he.Seeded) []uint64 {
 	n := r.p.N()
 	a := make([]uint64, len(samples)*len(primes)*n)
@@ -119,7 +128,8 @@ func (r *ring) uniform(primes []uint64, samples ...he.Seeded) []uint64 {
 	return a
 }
 
-// sample draws count seeds, and lets fill compute the halves b from the halves a.
+// sample makes count RLWE samples (b, a), of which ciphertexts and keys consist.
+// Each a is uniform, from a fresh seed, and fill computes the halves b from them.
 func (r *ring) sample(primes []uint64, count int, fill func(a, b []uint64) error) ([]he.Seeded, error) {
 	samples := make([]he.Seeded, count)
 	b := make([]uint64, count*len(primes)*r.p.N())
@@ -144,7 +154,8 @@ func atLevel(level int) func(*bridge.Handle, error) (he.Ciphertext, error) {
 	}
 }
 
-// asPair gives a foreign or nil ciphertext a handle that the shim refuses.
+// asPair returns ct as this engine's type. A nil ciphertext, or one of another
+// engine, becomes a pair without a handle, which the shim reports as closed.
 func asPair(ct he.Ciphertext) *pair {
 	if c, ok := ct.(*pair); ok && c != nil {
 		return c
@@ -152,6 +163,7 @@ func asPair(ct he.Ciphertext) *pair {
 	return &pair{}
 }
 
+// ringSecret is an he.Secret.
 type ringSecret struct {
 	h    *bridge.Handle
 	ring *ring

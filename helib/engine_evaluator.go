@@ -10,9 +10,11 @@ import (
 	"github.com/gopdq/gopdq/internal/he"
 )
 
+// evaluator is an he.Evaluator, whose comments say what each method computes.
+// The methods here choose the key, and leave the arithmetic to the shim.
 type evaluator struct {
 	*ring
-	keys []loadedKey
+	keys []loadedKey // by rising level
 }
 
 type loadedKey struct {
@@ -40,7 +42,8 @@ func (r *ring) NewEvaluator(keys []he.Key) (he.Evaluator, error) {
 	return e, nil
 }
 
-// key returns the lowest key that reaches want's level.
+// key returns the key for want's operation. A key serves its own level and those
+// below, so this is the first one that is high enough.
 func (e *evaluator) key(want he.KeySpec) (*bridge.Handle, error) {
 	if _, err := e.chain(want.Level); err != nil {
 		return nil, err
@@ -58,9 +61,11 @@ func (e *evaluator) key(want he.KeySpec) (*bridge.Handle, error) {
 func (e *evaluator) Linear(level int, terms []he.Term, constant uint64) (he.Ciphertext, error) {
 	cts := make([]*bridge.Handle, len(terms))
 	for i, t := range terms {
-		if cts[i] = asPair(t.Ct).h; t.Factor > int64(e.p.T) {
+		// The shim admits larger factors at level 0, for Halve.
+		if t.Factor > int64(e.p.T) {
 			return nil, fmt.Errorf("the factor %d is out of range", t.Factor)
 		}
+		cts[i] = asPair(t.Ct).h
 	}
 	return atLevel(level)(e.h.RingLinear(level, cts, terms, constant))
 }
@@ -100,12 +105,13 @@ func (e *evaluator) Rotate(level int, ct he.Ciphertext, galois []uint64) ([]he.C
 	keys := make([]*bridge.Handle, len(galois))
 	for i, a := range galois {
 		if a == 1 {
-			continue
+			continue // the identity: the shim copies ct for a nil key
 		}
-		var err error
-		if keys[i], err = e.key(he.KeySpec{Kind: he.Galois, Galois: a, Level: level}); err != nil {
+		key, err := e.key(he.KeySpec{Kind: he.Galois, Galois: a, Level: level})
+		if err != nil {
 			return nil, err
 		}
+		keys[i] = key
 	}
 	handles, err := e.h.RingRotate(level, asPair(ct).h, keys)
 	return allAtLevel(level, handles), translate(err)
@@ -149,6 +155,7 @@ func sameLength(xs, ys int) error {
 	return nil
 }
 
+// allAtLevel wraps the handles of new ciphertexts.
 func allAtLevel(level int, handles []*bridge.Handle) []he.Ciphertext {
 	var cts []he.Ciphertext
 	for _, h := range handles {
@@ -157,6 +164,7 @@ func allAtLevel(level int, handles []*bridge.Handle) []he.Ciphertext {
 	return cts
 }
 
+// pairs returns the ciphertexts' handles.
 func pairs(cts []he.Ciphertext) []*bridge.Handle {
 	handles := make([]*bridge.Handle, len(cts))
 	for i, ct := range cts {
@@ -165,7 +173,8 @@ func pairs(cts []he.Ciphertext) []*bridge.Handle {
 	return handles
 }
 
-// multiplicands leaves a nil plaintext nil.
+// multiplicands returns the plaintexts' handles. A nil plaintext, which stands
+// for 1, gets a nil handle.
 func multiplicands(plains []he.Plaintext) ([]*bridge.Handle, error) {
 	handles := make([]*bridge.Handle, len(plains))
 	for i, plain := range plains {

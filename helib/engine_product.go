@@ -11,9 +11,12 @@ import (
 	"github.com/gopdq/gopdq/internal/he"
 )
 
-// shareWidth is the number of residues in a job of MaskedProduct.
+// shareWidth is the number of residues of each sum that one job of MaskedProduct
+// computes. Residues do not depend on each other, so jobs need no lock. A call
+// into C cannot be interrupted, so short jobs also keep cancellation prompt.
 const shareWidth = 2048
 
+// MaskedProduct hands all operands to the shim once, and then runs it in shares.
 func (e *evaluator) MaskedProduct(ctx context.Context, p he.Product, threads int) error {
 	columns := 0
 	if len(p.Sums) > 0 {
@@ -45,7 +48,9 @@ func (e *evaluator) MaskedProduct(ctx context.Context, p he.Product, threads int
 	return par.For(ctx, threads, shares, func(i int) error { return translate(product.RunProduct(i, shares)) })
 }
 
-// readySums makes every sum a ciphertext of exactly that level.
+// readySums makes every sum a ciphertext of exactly that level, since the shim
+// adds to them in place. A nil sum becomes zero. A higher one loses its extra
+// primes, and stays the same Go value, which the caller may still hold.
 func (e *evaluator) readySums(row []he.Ciphertext, level int) error {
 	for g, sum := range row {
 		var terms []he.Term
@@ -69,7 +74,8 @@ func (e *evaluator) readySums(row []he.Ciphertext, level int) error {
 	return nil
 }
 
-// blockOperands lists a block's steps, masks and diagonals.
+// blockOperands checks a block's sizes, and lists its steps, masks and diagonals
+// in the order that gopdq_product_new reads them.
 func blockOperands(b he.Block, steps, rows, columns int) ([]*bridge.Handle, error) {
 	ragged := slices.ContainsFunc(b.Diagonals, func(d []he.Plaintext) bool { return len(d) != steps })
 	if ragged || len(b.Steps) != steps || len(b.Masks) != rows || len(b.Diagonals) != columns ||

@@ -11,8 +11,9 @@ import (
 	"github.com/gopdq/gopdq/bridge"
 )
 
-// An envelope is the magic, a version, a kind, the digest of the parameters, the
-// shim's packed form, and the SHA-256 of all that.
+// MarshalBinary writes an envelope: the magic, a byte each for the version and the
+// kind, the digest of the parameters, the shim's packed form, and the SHA-256 of
+// all that. HElib's own format starts with nativeMagic instead.
 const (
 	magic       = "gopdqHE"
 	version     = 1
@@ -20,6 +21,7 @@ const (
 	nativeMagic = "|HE["
 )
 
+// kind says which type of value an envelope holds. The numbers are stored.
 type kind byte
 
 const (
@@ -29,6 +31,7 @@ const (
 	switchKind
 )
 
+// digest identifies the parameters that bytes were written for.
 type digest [16]byte
 
 func digestOf(fields ...any) digest {
@@ -36,6 +39,7 @@ func digestOf(fields ...any) digest {
 	return digest(sum[:])
 }
 
+// seal puts h's object in an envelope. It adds a checksum, and does not encrypt.
 func seal(h *bridge.Handle, k kind, d digest) ([]byte, error) {
 	packed, err := h.Save(false)
 	if err != nil {
@@ -47,6 +51,7 @@ func seal(h *bridge.Handle, k kind, d digest) ([]byte, error) {
 	return append(body, sum[:]...), nil
 }
 
+// unseal checks an envelope, and returns the packed form in it.
 func unseal(data []byte, k kind, d digest) ([]byte, error) {
 	end := len(data) - sha256.Size
 	switch {

@@ -35,6 +35,7 @@ var sentinels = map[bridge.Status]error{
 	bridge.Corrupt:    ErrCorrupt,
 }
 
+// failure returns an error that wraps kind, one of the errors above.
 func failure(kind error, format string, args ...any) error {
 	return fmt.Errorf("helib: %w: %s", kind, fmt.Sprintf(format, args...))
 }

@@ -59,7 +59,8 @@ func (k *SecretKey) Budget(ct *Ciphertext) (float64, error) {
 
 func (v value) decrypt(ct *Ciphertext) (slots []uint64, budget float64, err error) {
 	slots = make([]uint64, v.slots())
-	if budget, err = v.h.Decrypt(inside(ct).h, slots); err != nil {
+	budget, err = v.h.Decrypt(inside(ct).h, slots)
+	if err != nil {
 		return nil, 0, translate(err)
 	}
 	return slots, budget, nil

@@ -79,16 +79,18 @@ func (v value) native() ([]byte, error) {
 	return data, translate(err)
 }
 
+// unmarshal reads a T that belongs to owner, a context or a public key. The first
+// bytes tell the format, and load's last argument says whether it is the native one.
 func unmarshal[T holder](owner value, k kind, data []byte, load func(*bridge.Handle, []byte, bool) (*bridge.Handle, error)) (*T, error) {
 	if owner.h == nil {
 		return nil, failure(ErrClosed, "the receiver is nil")
 	}
-	native := bytes.HasPrefix(data, []byte(nativeMagic))
-	if !native {
-		var err error
-		if data, err = unseal(data, k, owner.digest); err != nil {
-			return nil, err
-		}
+	if bytes.HasPrefix(data, []byte(nativeMagic)) {
+		return as[T](owner.shape)(load(owner.h, data, true))
 	}
-	return as[T](owner.shape)(load(owner.h, data, native))
+	packed, err := unseal(data, k, owner.digest)
+	if err != nil {
+		return nil, err
+	}
+	return as[T](owner.shape)(load(owner.h, packed, false))
 }

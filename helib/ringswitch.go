@@ -31,6 +31,7 @@ func newRingSwitch(h *bridge.Handle, from, to shape) (*RingSwitch, error) {
 	return &RingSwitch{h, from, to, bits}, nil
 }
 
+// orZero lets a nil RingSwitch act as a closed one.
 func (s *RingSwitch) orZero() *RingSwitch {
 	if s == nil {
 		return &RingSwitch{}

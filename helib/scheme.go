@@ -12,6 +12,7 @@ func (k *PublicKey) Scheme() he.Scheme[*Ciphertext] {
 	return he.Wrap[*Ciphertext](scheme{inside(k)})
 }
 
+// scheme is the arithmetic that package compress asks for, under one public key.
 type scheme struct{ key value }
 
 func (s scheme) Shape() (n int, t uint64) { return s.key.slots(), s.key.params.P }
@@ -24,8 +25,9 @@ func (s scheme) Prepare(slots he.SlotVector, _ *Ciphertext) (he.Plaintext, error
 	return multiplicand{h}, nil
 }
 
-// Level is constant, because HElib adds primes to a ciphertext as well as
-// dropping them. So a plaintext has a row for every prime, and its coefficients.
+// Level checks that ct is under the key, and gives the same number for every
+// ciphertext. Package compress prepares plaintexts for each level that it sees,
+// and a plaintext here has a row for every prime, so one serves them all.
 func (s scheme) Level(ct *Ciphertext) (int, error) {
 	return s.key.primes, translate(inside(ct).h.Belongs(s.key.h))
 }
