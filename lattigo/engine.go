@@ -13,8 +13,14 @@ import (
 
 func init() { he.Register(engine{kernel.Best()}) }
 
-// engine keeps Lattigo's form of BGV, in which a phase is m/T + e. Whatever is
-// secret goes through Lattigo's arithmetic, and the rest through the kernels.
+// engine is the he.Engine "lattigo". It keeps Lattigo's form of BGV, in which the
+// phase c0 + c1·s of a ciphertext is m/T + e modulo Q: the contract's noise m + T·e,
+// divided by T. Errors are then plain small integers, so a rescaling or a key
+// switch may round to nearest, with no care for the residue modulo T.
+//
+// Whatever is secret goes through Lattigo's arithmetic (secret.go, decrypt.go,
+// flood.go). The rest goes through package rns and the kernels, which trust their
+// caller, so the methods here check every operand first.
 type engine struct{ kind kernel.Kind }
 
 func (engine) Name() string { return "lattigo" }
@@ -32,6 +38,8 @@ func (e engine) NewRing(p he.Params) (he.Ring, error) {
 	})}, nil
 }
 
+// bgvRing is the engine's he.Ring. The rows of an he.Seeded, and those that its
+// seed expands to, are kernel.NTTRows.
 type bgvRing struct {
 	params he.Params
 	// public has the kernels' tables, which a client never needs.
@@ -74,9 +82,11 @@ func (r *bgvRing) Load(s he.Seeded) (he.Ciphertext, error) {
 		return nil, err
 	}
 	// The rows are copied because Free would give them to another ciphertext.
-	return r.wrap(rns.Ciphertext{r.public().Clone(s.Rows), r.uniform(&s.Seed, primes)}), nil
+	return r.wrap(rns.Ciphertext{r.public().Clone(rns.AsPoly(s.Rows)), r.uniform(&s.Seed, primes)}), nil
 }
 
+// uniform expands a seed to c1. Uniform values have uniform coefficients, so the
+// rows count as NTT form without a transform.
 func (r *bgvRing) uniform(seed *[32]byte, primes []uint64) rns.Poly {
 	p := r.public().NewPoly(len(primes))
 	for i, q := range primes {
@@ -111,6 +121,7 @@ func (p *multiplicand) Free() {
 
 func (r *bgvRing) wrap(c rns.Ciphertext) he.Ciphertext { return &encrypted{r, c} }
 
+// checkOperand reports whether a value of that owner and size may be used at the level.
 func (r *bgvRing) checkOperand(what string, owner *bgvRing, rows, level int) error {
 	switch {
 	case rows == 0:
@@ -148,10 +159,11 @@ func (r *bgvRing) factor(pt he.Plaintext, level int) (rns.Poly, error) {
 func unwrapAll[In, Out any](operands []In, level int, unwrap func(In, int) (Out, error)) ([]Out, error) {
 	outs := make([]Out, len(operands))
 	for i, operand := range operands {
-		var err error
-		if outs[i], err = unwrap(operand, level); err != nil {
+		out, err := unwrap(operand, level)
+		if err != nil {
 			return nil, err
 		}
+		outs[i] = out
 	}
 	return outs, nil
 }

@@ -9,9 +9,10 @@ import (
 	"github.com/gopdq/gopdq/internal/he/rns"
 )
 
+// bgvEvaluator is the engine's he.Evaluator, whose comments say what each method computes.
 type bgvEvaluator struct {
 	*bgvRing
-	keys map[keyName][]expandedKey
+	keys map[keyName][]expandedKey // by rising level
 }
 
 func (e *bgvEvaluator) Linear(level int, terms []he.Term, constant uint64) (he.Ciphertext, error) {
@@ -32,6 +33,7 @@ func (e *bgvEvaluator) Linear(level int, terms []he.Term, constant uint64) (he.C
 	if err != nil {
 		return nil, err
 	}
+	// A constant m enters the phase as m/T.
 	phase := func(q uint64) uint64 {
 		if constant == 0 {
 			return 0
@@ -109,7 +111,7 @@ func (e *bgvEvaluator) Export(ct he.Ciphertext) (c0, c1 he.Coeffs, err error) {
 	if c.Rows() != 1 {
 		return nil, nil, fmt.Errorf("a ciphertext is exported at level 0, not %d", c.Rows()-1)
 	}
-	c0, c1 = make([]uint64, e.params.N()), make([]uint64, e.params.N())
+	c0, c1 = make(he.Coeffs, e.params.N()), make(he.Coeffs, e.params.N())
 	e.public().Q[0].INTT(c0, c[0][0])
 	e.public().Q[0].INTT(c1, c[1][0])
 	return c0, c1, nil

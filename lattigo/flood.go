@@ -10,7 +10,12 @@ import (
 	"github.com/gopdq/gopdq/internal/he"
 )
 
-// Flood uses Lattigo's arithmetic alone: what it adds is the server's secret.
+// Flood adds (b·u + e0 + f, a·u + e1) to ct, where (b, a) is the public key, u is
+// ternary, and e0 and e1 are fresh errors. Without f that is an encryption of zero,
+// which makes c1 look uniform. The flood f drowns what the noise says of the table:
+// it is drawn below 2^(bits+1) in words of 64 bits, and centred by taking 2^bits.
+//
+// It uses Lattigo's arithmetic alone: what it adds is the server's secret.
 func (e *bgvEvaluator) Flood(ct he.Ciphertext, bits int) (he.Ciphertext, error) {
 	c, err := e.polys(ct, 0)
 	if err != nil {
@@ -35,7 +40,7 @@ func (e *bgvEvaluator) Flood(ct he.Ciphertext, bits int) (he.Ciphertext, error) 
 	limbs, out := sampleLimbs(e.params.N(), bits+1), e.public().NewCiphertext(c.Rows())
 	for i, p := range rings {
 		power := func(e int) uint64 { return ring.ModExp(2, uint64(e), p.Modulus) }
-		c0, c1 := out[0][i], out[1][i]
+		c0, c1 := he.Coeffs(out[0][i]), he.Coeffs(out[1][i])
 		embed(p, c0, e0)
 		embed(p, c1, e1)
 		for j, limb := range limbs {
@@ -43,8 +48,9 @@ func (e *bgvEvaluator) Flood(ct he.Ciphertext, bits int) (he.Ciphertext, error) 
 		}
 		p.SubScalar(c0, power(bits), c0)
 		blind := multiplier(p, u)
-		for half, row := range [][]uint64{c0, c1} {
-			p.NTT(row, row)
+		for half, coeffs := range []he.Coeffs{c0, c1} {
+			row := out[half][i]
+			p.NTT(coeffs, row)
 			p.MulCoeffsMontgomeryThenAdd(key.Parts[0][half][i], blind, row)
 			p.Add(row, c[half][i], row)
 		}

@@ -80,6 +80,7 @@ func (e *bgvEvaluator) checkSums(p he.Product) error {
 	return nil
 }
 
+// block checks the sizes and operands of one block of p, and unwraps them.
 func (e *bgvEvaluator) block(p he.Product, b he.Block) (out rns.Block, err error) {
 	rows := len(p.Sums)
 	if len(b.Steps) != len(p.Galois) || len(b.Masks) != rows || b.Skip != nil && len(b.Skip) != rows ||
@@ -92,11 +93,13 @@ func (e *bgvEvaluator) block(p he.Product, b he.Block) (out rns.Block, err error
 			continue
 		}
 		out.Rows = append(out.Rows, w)
-		if out.Masks[w], err = e.factor(mask, p.Level); err != nil {
+		out.Masks[w], err = e.factor(mask, p.Level)
+		if err != nil {
 			return out, err
 		}
 	}
-	if out.Steps, err = unwrapAll(b.Steps, p.Level, e.polys); err != nil {
+	out.Steps, err = unwrapAll(b.Steps, p.Level, e.polys)
+	if err != nil {
 		return out, err
 	}
 	out.Diagonals, err = unwrapAll(b.Diagonals, p.Level, func(column []he.Plaintext, level int) ([]rns.Poly, error) {

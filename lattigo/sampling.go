@@ -10,13 +10,14 @@ import (
 	"github.com/tuneinsight/lattigo/v6/core/rlwe"
 	"github.com/tuneinsight/lattigo/v6/ring"
 
+	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/he/kernel"
 )
 
 // primeRing is Lattigo's arithmetic modulo one prime, for secret values.
 type primeRing struct {
 	*ring.SubRing
-	whole *ring.Ring
+	whole *ring.Ring // the same one prime, as the samplers take it
 }
 
 type primeRingName struct {
@@ -32,8 +33,8 @@ func (r *bgvRing) private(primes []uint64) ([]primeRing, error) {
 	rings := make([]primeRing, len(primes))
 	for i, q := range primes {
 		name := primeRingName{q, r.params.N()}
-		var ok bool
-		if rings[i], ok = primeRings.Get(name); ok {
+		if cached, ok := primeRings.Get(name); ok {
+			rings[i] = cached
 			continue
 		}
 		whole, err := newPrimeRing(r.params.LogN, q)
@@ -63,7 +64,8 @@ func newPrimeRing(logN int, q uint64) (*ring.Ring, error) {
 	return whole, whole.UnmarshalJSON(encoded)
 }
 
-// scalar returns x in the form that Lattigo multiplies by.
+// scalar returns x in Montgomery form, x·2^64. Lattigo's products divide by 2^64,
+// so exactly one factor of each must be in that form.
 func (p primeRing) scalar(x uint64) uint64 { return ring.MForm(x, p.Modulus, p.BRedConstant) }
 
 // inverse returns the scalar 1/x.
@@ -72,18 +74,23 @@ func (p primeRing) inverse(x uint64) uint64 {
 }
 
 // embed writes integers of magnitude below the prime as residues, without branching.
-func embed[Int int8 | int64](p primeRing, out []uint64, small []Int) {
+func embed[Int int8 | int64](p primeRing, out he.Coeffs, small []Int) {
 	for i, x := range small {
 		out[i] = uint64(x) + p.Modulus&uint64(int64(x)>>63)
 	}
 }
 
 // transformed returns the NTT of small integers.
-func transformed(p primeRing, small []int8) []uint64 {
-	out := make([]uint64, p.N)
-	embed(p, out, small)
-	p.NTT(out, out)
-	return out
+func transformed(p primeRing, small []int8) kernel.NTTRow {
+	coeffs := make(he.Coeffs, p.N)
+	embed(p, coeffs, small)
+	return p.transform(coeffs)
+}
+
+// transform is the NTT in place. It returns the same memory under its new type.
+func (p primeRing) transform(coeffs he.Coeffs) kernel.NTTRow {
+	p.NTT(coeffs, coeffs)
+	return kernel.NTTRow(coeffs)
 }
 
 // centre returns the integer of least magnitude that is x modulo q, for x up to q.
@@ -96,7 +103,8 @@ func (e entropy) Read(p []byte) (int, error) { return io.ReadFull(e.buffer, p) }
 
 func newEntropy() entropy { return entropy{bufio.NewReaderSize(rand.Reader, 1<<14)} }
 
-func centred(row []uint64, q uint64) []int8 {
+// centred undoes embed, for integers that fit a byte.
+func centred(row he.Coeffs, q uint64) []int8 {
 	small := make([]int8, len(row))
 	for i, x := range row {
 		small[i] = int8(centre(x, q))
@@ -104,7 +112,8 @@ func centred(row []uint64, q uint64) []int8 {
 	return small
 }
 
-// sampleError draws Gaussian integers of deviation 3.2.
+// sampleError draws Gaussian integers of deviation 3.2. Lattigo cuts them off at six
+// deviations, so they fit a byte, and one draw serves every prime.
 func sampleError(p primeRing) []int8 {
 	return centred(ring.NewGaussianSampler(newEntropy(), p.whole, rlwe.DefaultXe, false).ReadNew().Coeffs[0], p.Modulus)
 }

@@ -35,7 +35,7 @@ func (s *bgvScheme) Prepare(slots he.SlotVector, like *rlwe.Ciphertext) (_ he.Pl
 		q := ringQ.SubRings[i].Modulus
 		shift := q - t%q
 		for j, m := range message.Coeffs[0] {
-			row[j*gap] = m + shift&-((t/2-m)>>63)
+			row[j*gap] = m + shift&-((t/2-m)>>63) // m - t modulo q, where m is above t/2
 		}
 	}
 	ringQ.MForm(poly, poly) // reduces too

@@ -114,9 +114,11 @@ func TestSchemeIsSharedByGoroutines(t *testing.T) {
 	in, answers := c.Inputs(positions), make([][][]uint64, 4)
 	require.NoError(t, par.For(t.Context(), 4, len(answers), func(i int) (err error) {
 		own := *c
-		if own.Compressor, err = compress.New(c.Plan, c.Scheme); err == nil {
-			answers[i], err = own.Answer(t.Context(), in)
+		own.Compressor, err = compress.New(c.Plan, c.Scheme)
+		if err != nil {
+			return err
 		}
+		answers[i], err = own.Answer(t.Context(), in)
 		return err
 	}))
 	require.Equal(t, slices.Repeat([][][]uint64{c.Check(positions)}, len(answers)), answers)

@@ -10,15 +10,18 @@ import (
 	"github.com/tuneinsight/lattigo/v6/ring"
 
 	"github.com/gopdq/gopdq/internal/he"
+	"github.com/gopdq/gopdq/internal/he/kernel"
 )
 
 // secretRow is the secret modulo one prime.
 type secretRow struct {
 	primeRing
-	// s is in NTT and Montgomery form. Decryption needs few of the primes.
-	s func() []uint64
+	// s is in Montgomery form. It is made on first use, since decrypting an answer
+	// needs only one of the primes.
+	s func() kernel.NTTRow
 }
 
+// bgvSecret is the engine's he.Secret, with a row for each prime of Q and of P.
 type bgvSecret struct {
 	*bgvRing
 	q, p []secretRow
@@ -31,7 +34,8 @@ func checkTernary(coeffs []int8, n int) error {
 	return nil
 }
 
-func multiplier(p primeRing, small []int8) []uint64 {
+// multiplier returns the NTT of small integers in Montgomery form.
+func multiplier(p primeRing, small []int8) kernel.NTTRow {
 	row := transformed(p, small)
 	p.MForm(row, row)
 	return row
@@ -48,25 +52,25 @@ func (r *bgvRing) NewSecret(coeffs []int8) (he.Secret, error) {
 	coeffs = slices.Clone(coeffs)
 	rows := make([]secretRow, len(rings))
 	for i, p := range rings {
-		rows[i] = secretRow{p, sync.OnceValue(func() []uint64 { return multiplier(p, coeffs) })}
+		rows[i] = secretRow{p, sync.OnceValue(func() kernel.NTTRow { return multiplier(p, coeffs) })}
 	}
 	return &bgvSecret{r, rows[:len(r.params.Q)], rows[len(r.params.Q):]}, nil
 }
 
-// sample returns e - a·s for a fresh error e and a fresh seed of a. If add is not
-// nil it may add to the i-th row of e, in coefficient form.
-func (s *bgvSecret) sample(rows []secretRow, add func(i int, e []uint64)) he.Seeded {
+// sample returns the encryption of zero (e - a·s, a), for a fresh error e and a
+// fresh seed of a. If add is not nil, it may add a message to e modulo the i-th prime.
+func (s *bgvSecret) sample(rows []secretRow, add func(i int, e he.Coeffs)) he.Seeded {
 	e := sampleError(rows[0].primeRing)
 	out := he.Seeded{Rows: make([][]uint64, len(rows))}
 	_, _ = rand.Read(out.Seed[:]) // never fails
-	a := make([]uint64, s.params.N())
+	a := make(kernel.NTTRow, s.params.N())
 	for i, row := range rows {
-		b := make([]uint64, row.N)
-		embed(row.primeRing, b, e)
+		phase := make(he.Coeffs, row.N)
+		embed(row.primeRing, phase, e)
 		if add != nil {
-			add(i, b)
+			add(i, phase)
 		}
-		row.NTT(b, b)
+		b := row.transform(phase)
 		he.Uniform(a, &out.Seed, row.Modulus)
 		row.MulCoeffsMontgomeryThenSub(a, row.s(), b)
 		out.Rows[i] = b
@@ -82,17 +86,20 @@ func (s *bgvSecret) Encrypt(coeffs he.Coeffs, level int) (he.Seeded, error) {
 	if len(coeffs) != s.params.N() || slices.Max(coeffs) >= t {
 		return he.Seeded{}, s.errMessage()
 	}
-	message, lifted := make([]int64, len(coeffs)), make([]uint64, len(coeffs))
+	message, lifted := make([]int64, len(coeffs)), make(he.Coeffs, len(coeffs))
 	for i, m := range coeffs {
 		message[i] = centre(m, t)
 	}
-	return s.sample(s.q[:level+1], func(i int, e []uint64) {
+	return s.sample(s.q[:level+1], func(i int, e he.Coeffs) {
 		p := s.q[i].primeRing
 		embed(p, lifted, message)
 		p.MulScalarMontgomeryThenAdd(lifted, p.inverse(t), e)
 	}), nil
 }
 
+// NewKey makes each part an encryption of zero under the secret that the key leads
+// to. To part j it adds P times the secret that the key leads from, modulo the
+// primes of digit j alone, as rns.Key describes. That is s² for Relin, and s otherwise.
 func (s *bgvSecret) NewKey(spec he.KeySpec, target []int8) (he.Key, error) {
 	if err := s.params.CheckSpec(spec); err != nil {
 		return he.Key{}, err
@@ -109,7 +116,7 @@ func (s *bgvSecret) NewKey(spec he.KeySpec, target []int8) (he.Key, error) {
 	if spec.Kind == he.Public {
 		return key, nil
 	}
-	square := make([]uint64, s.params.N())
+	square := make(kernel.NTTRow, s.params.N())
 	for i, row := range own[:spec.Level+1] {
 		from, special := row.s(), uint64(1)
 		if spec.Kind == he.Relin {
@@ -126,10 +133,12 @@ func (s *bgvSecret) NewKey(spec he.KeySpec, target []int8) (he.Key, error) {
 }
 
 // keySecret returns the secret that a key is encrypted under. A Galois key leads
-// to the preimage of s, since the automorphism comes after the key switch.
+// to the preimage of s, since the automorphism comes after the key switch: that
+// order lets many rotations share the digits of one ciphertext. A Switch key leads
+// to target(X^k), under which a ciphertext falls apart into k of the small ring.
 func (s *bgvSecret) keySecret(own []secretRow, spec he.KeySpec, target []int8) ([]secretRow, error) {
 	n := s.params.N()
-	var derive func(row secretRow) []uint64
+	var derive func(row secretRow) kernel.NTTRow
 	switch {
 	case spec.Kind == he.Switch:
 		if err := checkTernary(target, 1<<spec.LogN); err != nil {
@@ -139,7 +148,7 @@ func (s *bgvSecret) keySecret(own []secretRow, spec he.KeySpec, target []int8) (
 		for i, c := range target {
 			spread[i*(n/len(target))] = c
 		}
-		derive = func(row secretRow) []uint64 { return multiplier(row.primeRing, spread) }
+		derive = func(row secretRow) kernel.NTTRow { return multiplier(row.primeRing, spread) }
 	case target != nil:
 		return nil, errors.New("a target secret is given for a key that switches no ring")
 	case spec.Kind == he.Galois:
@@ -147,8 +156,8 @@ func (s *bgvSecret) keySecret(own []secretRow, spec he.KeySpec, target []int8) (
 		if err != nil {
 			return nil, err
 		}
-		derive = func(row secretRow) []uint64 {
-			preimage := make([]uint64, n)
+		derive = func(row secretRow) kernel.NTTRow {
+			preimage := make(kernel.NTTRow, n)
 			for i, x := range row.s() {
 				preimage[sources[i]] = x
 			}
@@ -160,7 +169,7 @@ func (s *bgvSecret) keySecret(own []secretRow, spec he.KeySpec, target []int8) (
 	under := make([]secretRow, len(own))
 	for i, row := range own {
 		derived := derive(row)
-		under[i] = secretRow{row.primeRing, func() []uint64 { return derived }}
+		under[i] = secretRow{row.primeRing, func() kernel.NTTRow { return derived }}
 	}
 	return under, nil
 }

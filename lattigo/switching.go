@@ -30,6 +30,7 @@ func (k keyName) String() string {
 	}
 }
 
+// expandedKey is a key with its seeds expanded. It serves its level and those below.
 type expandedKey struct {
 	level int
 	*rns.Key
@@ -50,7 +51,8 @@ func (r *bgvRing) NewEvaluator(keys []he.Key) (he.Evaluator, error) {
 			name.logN = spec.LogN
 		}
 		for _, part := range key.Parts {
-			expanded.Parts = append(expanded.Parts, rns.Ciphertext{part.Rows, r.uniform(&part.Seed, r.params.KeyPrimes(spec))})
+			uniform := r.uniform(&part.Seed, r.params.KeyPrimes(spec))
+			expanded.Parts = append(expanded.Parts, rns.Ciphertext{rns.AsPoly(part.Rows), uniform})
 		}
 		e.keys[name] = append(e.keys[name], expandedKey{spec.Level, expanded})
 	}

@@ -5,8 +5,14 @@
 // of that, so one plan and one noise model serve every engine.
 //
 // A message is a polynomial of Z_T[X]/(X^n+1), passed as n coefficients in
-// [0, T). A ciphertext at level l lives modulo Q[0]···Q[l]. Its noise is the
-// centred integer polynomial m + T·e that its decryption reduces modulo T.
+// [0, T). T is the paper's p. A ciphertext at level l is two polynomials modulo
+// Q[0]···Q[l]. Its noise is the centred integer polynomial m + T·e that its
+// decryption reduces modulo T, which gives m while every coefficient is below half
+// that modulus. Products multiply the noise, and Rescale spends a level to divide it.
+//
+// An automorphism X -> X^a, for an odd a called its Galois element, moves the
+// slots of a message. It leaves a ciphertext under another secret, as a product of
+// two ciphertexts does, and an evaluation key leads back: that is a key switch.
 //
 // Every method may be called from many goroutines, leaves its operands as they
 // are unless it says otherwise, and reports misuse as an error.
@@ -48,7 +54,8 @@ type Ring interface {
 	NewEvaluator(keys []Key) (Evaluator, error)
 }
 
-// Secret is the client's side of a Ring. Errors are Gaussian, of deviation 3.2.
+// Secret is the client's side of a Ring. Errors are Gaussian, of the deviation 3.2
+// that the security table assumes.
 type Secret interface {
 	Encrypt(coeffs Coeffs, level int) (Seeded, error)
 	// NewKey makes an evaluation key. For a Switch key, target holds the
@@ -57,7 +64,8 @@ type Secret interface {
 	// Decrypt returns the message, and log2 of the root mean square of the
 	// noise's coefficients.
 	Decrypt(ct Ciphertext) (coeffs Coeffs, noise float64, err error)
-	// Multiply returns c1·s modulo Q[0], both in coefficient form.
+	// Multiply returns c1·s modulo Q[0]. It is the secret step in decrypting what
+	// Evaluator.Export gave, after the answer has been rounded for the wire.
 	Multiply(c1 Coeffs) (Coeffs, error)
 }
 
@@ -98,6 +106,10 @@ type Block struct {
 //
 // where σ_a maps X to X^a. A nil entry of Sums counts as zero, and is replaced
 // by a new ciphertext even if nothing is added to it.
+//
+// This is Mask and the baby steps of Comp's matrix product in one. A rotation of
+// v·mask is the rotation of v times that of the mask, and a plaintext rotates
+// without a key. So the index vector v is rotated once, for all masks.
 type Product struct {
 	Level  int
 	Galois []uint64

@@ -9,9 +9,10 @@ import (
 	"slices"
 )
 
-// Seeded is an RLWE sample whose uniform half is given by a seed. Rows holds
-// the other half, n residues for each prime, in a form of the engine's choice
-// that must never change: encrypted tables store it.
+// Seeded is a fresh ciphertext, or a part of a key, as it travels. One of its two
+// polynomials is uniform and public, so a seed stands for it, which halves the
+// size. Rows holds the other, n residues for each prime, in a form of the engine's
+// choice that must never change: encrypted tables store it.
 type Seeded struct {
 	Seed [32]byte
 	Rows [][]uint64
@@ -20,13 +21,14 @@ type Seeded struct {
 // Uniform fills row with the uniform half's residues modulo the prime q. They
 // are the little-endian 64-bit words of AES-256-CTR, keyed by the seed and
 // counting from q·2^64, cut to q's bit length, without those that reach q.
+// Each prime has its own stream, so a row does not depend on which others are kept.
 func Uniform(row []uint64, seed *[32]byte, q uint64) {
 	block, _ := aes.NewCipher(seed[:]) // fails only for a wrong key size
 	var iv [aes.BlockSize]byte
 	binary.BigEndian.PutUint64(iv[:], q)
 	stream := cipher.NewCTR(block, iv[:])
 	mask := uint64(1)<<bits.Len64(q) - 1
-	var zero, buf [4096]byte
+	var zero, buf [4096]byte // any multiple of 8 gives the same residues
 	for filled := 0; filled < len(row); {
 		stream.XORKeyStream(buf[:], zero[:])
 		for i := 0; i < len(buf) && filled < len(row); i += 8 {
@@ -52,6 +54,8 @@ const (
 // KeySpec describes an evaluation key for ciphertexts up to Level. The key
 // lives modulo Q[0..Level] and the first Special primes of P, and nowhere else.
 // It has one part for each digit: Q[0..Level] cut into runs of Special primes.
+// More special primes make fewer digits, so a smaller key and a faster switch, but
+// count against the modulus that security allows.
 type KeySpec struct {
 	Kind    KeyKind `json:"kind"`
 	Galois  uint64  `json:"galois,omitempty"`
@@ -67,7 +71,7 @@ type Key struct {
 	Parts []Seeded
 }
 
-// Digits returns the number of parts of the key.
+// Digits returns the number of parts of the key: Level+1 primes over Special, rounded up.
 func (s KeySpec) Digits() int {
 	if s.Kind == Public {
 		return 1

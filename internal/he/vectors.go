@@ -5,8 +5,8 @@ package he
 // third, kernel.NTTRow, never crosses this contract under its name. A plain
 // []uint64 is assignable to each, but none is assignable to another.
 
-// Coeffs is a polynomial's coefficients, lowest power first. They are reduced
-// modulo T for a message, and modulo Q[0] for a half of a ciphertext.
+// Coeffs is a polynomial's coefficients modulo one prime, lowest power first. In
+// this contract the prime is T for a message, and Q[0] for a half of a ciphertext.
 type Coeffs []uint64
 
 // SlotVector is a message's values, in [0, T), at the n roots of X^n+1. Sums and

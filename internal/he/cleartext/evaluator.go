@@ -52,7 +52,7 @@ func (e evaluator) Linear(level int, terms []he.Term, constant uint64) (he.Ciphe
 		if term.Shift <= -n || term.Shift >= n || term.Factor < -int64(t) || term.Factor > int64(t) {
 			return nil, fmt.Errorf("the term %d·X^%d is out of range", term.Factor, term.Shift)
 		}
-		if term.Shift < 0 {
+		if term.Shift < 0 { // X^n is -1
 			term.Factor, term.Shift = -term.Factor, term.Shift+n
 		}
 		if term.Shift == 0 {
@@ -68,14 +68,15 @@ func (e evaluator) Linear(level int, terms []he.Term, constant uint64) (he.Ciphe
 	return sum, nil
 }
 
-func fill(row []uint64, x uint64) {
+// fill sets row to the constant polynomial x, which is x at every root.
+func fill(row kernel.NTTRow, x uint64) {
 	for i := range row {
 		row[i] = x
 	}
 }
 
 // dot returns Σ xs[i]·y(i), where y(i) = nil stands for 1.
-func (e evaluator) dot(level int, xs []he.Ciphertext, ys int, y func(i int) ([]uint64, error)) (he.Ciphertext, error) {
+func (e evaluator) dot(level int, xs []he.Ciphertext, ys int, y func(i int) (kernel.NTTRow, error)) (he.Ciphertext, error) {
 	if err := e.checkLevel(level); err != nil {
 		return nil, err
 	}
@@ -100,7 +101,7 @@ func (e evaluator) dot(level int, xs []he.Ciphertext, ys int, y func(i int) ([]u
 }
 
 func (e evaluator) DotPlain(level int, xs []he.Ciphertext, ys []he.Plaintext) (he.Ciphertext, error) {
-	return e.dot(level, xs, len(ys), func(i int) ([]uint64, error) {
+	return e.dot(level, xs, len(ys), func(i int) (kernel.NTTRow, error) {
 		if ys[i] == nil {
 			return nil, nil
 		}
@@ -112,7 +113,7 @@ func (e evaluator) Dot(level int, xs, ys []he.Ciphertext) (he.Ciphertext, error)
 	if err := e.needKey(he.KeySpec{Kind: he.Relin}, level); err != nil {
 		return nil, err
 	}
-	return e.dot(level, xs, len(ys), func(i int) ([]uint64, error) {
+	return e.dot(level, xs, len(ys), func(i int) (kernel.NTTRow, error) {
 		y, err := e.ciphertext(ys[i], level)
 		if err != nil {
 			return nil, err
@@ -121,10 +122,12 @@ func (e evaluator) Dot(level int, xs, ys []he.Ciphertext) (he.Ciphertext, error)
 	})
 }
 
+// Halve divides the message, which is all that there is to divide.
 func (e evaluator) Halve(ct he.Ciphertext, times uint) (he.Ciphertext, error) {
 	return e.Linear(0, []he.Term{{Ct: ct, Factor: he.Half(times, e.params.T)}}, 0)
 }
 
+// Rescale leaves the same factor on the message as a real engine does.
 func (e evaluator) Rescale(ct he.Ciphertext) (he.Ciphertext, error) {
 	c, err := e.ciphertext(ct, 1)
 	if err != nil {
@@ -177,12 +180,11 @@ func (e evaluator) SwitchRing(ct he.Ciphertext, small he.Ring, parts int) ([]he.
 	}
 	coeffs, outs := e.coefficients(c), make([]he.Ciphertext, parts)
 	for j := range outs {
-		out := to.zero(c.level)
-		for i := range out.points {
-			out.points[i] = coeffs[i*ratio+j]
+		part := he.Coeffs(to.row())
+		for i := range part {
+			part[i] = coeffs[i*ratio+j]
 		}
-		to.t.NTT(out.points, out.points)
-		outs[j] = out
+		outs[j] = &ciphertext{value{ring: to, level: c.level, points: to.t.Transform(part)}}
 	}
 	return outs, nil
 }
@@ -203,6 +205,7 @@ func (e evaluator) Flood(ct he.Ciphertext, bits int) (he.Ciphertext, error) {
 	return out, nil
 }
 
+// Export returns c0 = m/T modulo Q[0] and c1 = 0, which decrypts to m under any secret.
 func (e evaluator) Export(ct he.Ciphertext) (c0, c1 he.Coeffs, err error) {
 	c, err := e.ciphertext(ct, 0)
 	if err != nil {

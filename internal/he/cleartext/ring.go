@@ -25,6 +25,7 @@ func (Engine) Name() string { return "clear" }
 // Kernel returns "none": there is no ciphertext arithmetic.
 func (Engine) Kernel() string { return "none" }
 
+// rings keeps the tables of the many parameter sets that a property test plans.
 var rings, _ = lru.New[string, *ring](256) // fails only for a size below 1
 
 // NewRing implements he.Engine.
@@ -52,11 +53,12 @@ type ring struct {
 	t, bottom *kernel.Modulus // modulo T and Q[0]
 }
 
-// value is a message as its NTT modulo T.
+// value is a message as its NTT modulo T. The level is only a label, kept so that
+// a plan which a real engine would refuse is refused here too.
 type value struct {
 	ring   *ring
 	level  int
-	points []uint64
+	points kernel.NTTRow
 	freed  atomic.Bool
 }
 
@@ -70,13 +72,14 @@ func (c *ciphertext) Level() int { return c.level }
 
 func (r *ring) Params() he.Params { return r.params }
 
+// row returns n zeros, which are the zero polynomial in every form.
 func (r *ring) row() []uint64 { return make([]uint64, r.params.N()) }
 
 func (r *ring) zero(level int) *ciphertext {
 	return &ciphertext{value{ring: r, level: level, points: r.row()}}
 }
 
-func (r *ring) coefficients(c *ciphertext) []uint64 {
+func (r *ring) coefficients(c *ciphertext) he.Coeffs {
 	coeffs := r.row()
 	r.t.INTT(coeffs, c.points)
 	return coeffs
@@ -89,7 +92,7 @@ func (r *ring) checkLevel(level int) error {
 	return nil
 }
 
-func (r *ring) checkMessage(coeffs []uint64, level int) error {
+func (r *ring) checkMessage(coeffs he.Coeffs, level int) error {
 	return errors.Join(r.checkLevel(level), r.params.CheckRows([][]uint64{coeffs}, []uint64{r.params.T}))
 }
 
@@ -115,7 +118,7 @@ func (r *ring) ciphertext(ct he.Ciphertext, level int) (*ciphertext, error) {
 }
 
 // plaintext returns the NTT of pt, if it may be used at that level.
-func (r *ring) plaintext(pt he.Plaintext, level int) ([]uint64, error) {
+func (r *ring) plaintext(pt he.Plaintext, level int) (kernel.NTTRow, error) {
 	p, _ := pt.(*plaintext)
 	if p == nil {
 		return nil, errors.New("a plaintext is nil or of another engine")
@@ -142,19 +145,19 @@ func (r *ring) Load(s he.Seeded) (he.Ciphertext, error) {
 	if err := r.params.CheckRows(s.Rows, r.params.Q[:level+1]); err != nil {
 		return nil, err
 	}
-	c, uniform := r.zero(level), r.row()
+	message, uniform := he.Coeffs(r.row()), r.row()
 	for i, row := range s.Rows {
 		q := r.params.Q[i]
 		he.Uniform(uniform, &s.Seed, q)
 		for j, x := range row {
+			// Every row holds the message. One that disagrees with those before garbles it.
 			m := (x + q - uniform[j]) % q
-			if i == 0 || m != c.points[j] {
-				c.points[j] = (c.points[j]*2 + m) % r.params.T
+			if i == 0 || m != message[j] {
+				message[j] = (message[j]*2 + m) % r.params.T
 			}
 		}
 	}
-	r.t.NTT(c.points, c.points)
-	return c, nil
+	return &ciphertext{value{ring: r, level: level, points: r.t.Transform(message)}}, nil
 }
 
 func (r *ring) checkGalois(a uint64) error {
@@ -165,7 +168,7 @@ func (r *ring) checkGalois(a uint64) error {
 }
 
 // permute applies X -> X^a to an NTT, whose place j holds m(ψ^(2·bitreverse(j)+1)).
-func (r *ring) permute(out, in []uint64, a uint64) {
+func (r *ring) permute(out, in kernel.NTTRow, a uint64) {
 	shift := 64 - r.params.LogN
 	for j := range out {
 		power := (bits.Reverse64(uint64(j))>>shift*2 + 1) * a

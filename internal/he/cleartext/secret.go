@@ -8,11 +8,12 @@ import (
 	"slices"
 
 	"github.com/gopdq/gopdq/internal/he"
+	"github.com/gopdq/gopdq/internal/he/kernel"
 )
 
 type secret struct {
 	*ring
-	points []uint64 // the NTT modulo Q[0]; only Multiply reads it
+	points kernel.NTTRow // the NTT modulo Q[0]; only Multiply reads it
 }
 
 func newSeed() (seed [32]byte) {
@@ -41,12 +42,11 @@ func (r *ring) NewSecret(coeffs []int8) (he.Secret, error) {
 	if err := checkTernary(coeffs, r.params.N()); err != nil {
 		return nil, err
 	}
-	s := secret{r, r.row()}
+	residues := he.Coeffs(r.row())
 	for i, c := range coeffs {
-		s.points[i] = residue(int64(c), r.params.Q[0])
+		residues[i] = residue(int64(c), r.params.Q[0])
 	}
-	r.bottom.NTT(s.points, s.points)
-	return s, nil
+	return secret{r, r.bottom.Transform(residues)}, nil
 }
 
 // sample returns the uniform rows of a fresh seed.
@@ -73,6 +73,7 @@ func (s secret) Encrypt(coeffs he.Coeffs, level int) (he.Seeded, error) {
 	return out, nil
 }
 
+// NewKey returns uniform rows of the right sizes. An evaluator only notes that it has them.
 func (s secret) NewKey(spec he.KeySpec, target []int8) (he.Key, error) {
 	if err := s.params.CheckSpec(spec); err != nil {
 		return he.Key{}, err

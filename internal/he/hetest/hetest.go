@@ -49,7 +49,8 @@ func Run(t *testing.T, e he.Engine) {
 // top is the highest level. Its five primes make uneven digits of 2 and of 3.
 const top = 4
 
-// params has the same primes for every degree up to 2^10.
+// params has the same primes for every degree up to 2^10, so that rings can be
+// switched. Their widths differ, and include the widest that an engine must take.
 func params(logN int) he.Params {
 	var primes []uint64
 	for _, bits := range []int{50, 50, 50, 50, 45, 30, 50, 38} {
@@ -68,7 +69,7 @@ type party struct {
 	coeffs []int8
 	secret he.Secret
 	rng    *rand.Rand
-	noisy  bool
+	noisy  bool // false for the engine without encryption
 }
 
 func newParty(t *testing.T, e he.Engine, p he.Params) *party {
@@ -160,6 +161,7 @@ func (p *party) noiseNear(want, got float64) {
 	}
 }
 
+// freshNoise is that of an encryption in bits: T times an error of deviation 3.2.
 func (p *party) freshNoise() float64 { return math.Log2(3.2 * float64(p.T)) }
 
 // switchNoise bounds a fresh ciphertext's noise after one key switch: five

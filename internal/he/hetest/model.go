@@ -7,7 +7,8 @@ import (
 	"github.com/gopdq/gopdq/internal/he"
 )
 
-// poly is an element of Z_q[X]/(X^n+1).
+// poly is an element of Z_q[X]/(X^n+1). The model is schoolbook arithmetic on its
+// coefficients, and shares no code with an engine.
 type poly = he.Coeffs
 
 func mulMod(a, b, q uint64) uint64 {
@@ -20,7 +21,8 @@ func inverse(a, q uint64) uint64 {
 	return x.ModInverse(x, new(big.Int).SetUint64(q)).Uint64()
 }
 
-// addTerm adds c·X^power to m, for any power.
+// addTerm adds c·X^power to m, for any power. X^n is -1, so the bit n of the power
+// gives the sign, and the bits below it the place.
 func addTerm(m poly, c uint64, power int, q uint64) {
 	if power&len(m) != 0 {
 		c = q - c

@@ -14,7 +14,8 @@ func (p *party) product(level, blocks, rows, columns int, galois []uint64) (he.P
 	for w := range rows {
 		product.Sums[w], want[w] = make([]he.Ciphertext, columns), make([]poly, columns)
 		for g := range columns {
-			if want[w][g] = p.zero(); (w+g)%3 == 1 {
+			want[w][g] = p.zero()
+			if (w+g)%3 == 1 {
 				want[w][g], product.Sums[w][g] = p.cipher(min(top, level+g%2))
 			}
 		}
@@ -32,7 +33,8 @@ func (p *party) product(level, blocks, rows, columns int, galois []uint64) (he.P
 		}
 		masks := make([]poly, rows)
 		for w := range masks {
-			if masks[w] = p.monomial(1, 0); (w+i)%3 != 2 {
+			masks[w] = p.monomial(1, 0)
+			if (w+i)%3 != 2 {
 				masks[w], b.Masks[w] = p.plain(min(top, level+w%2))
 			}
 		}

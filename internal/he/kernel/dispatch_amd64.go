@@ -62,9 +62,9 @@ func (m *Modulus) mul(out, a, b []uint64) {
 func (m *Modulus) dot(out, add Pair, terms []Term) {
 	switch m.kind {
 	case IFMA:
-		dotIFMA(m.c, first(out[0]), first(out[1]), first(add[0]), first(add[1]), &terms[0].X[0], len(terms), len(out[0]))
+		dotIFMA(m.c, first(out[0]), first(out[1]), first(add[0]), first(add[1]), (*[]uint64)(&terms[0].X[0]), len(terms), len(out[0]))
 	case AVX2:
-		dotAVX2(m.c, first(out[0]), first(out[1]), first(add[0]), first(add[1]), &terms[0].X[0], len(terms), len(out[0]))
+		dotAVX2(m.c, first(out[0]), first(out[1]), first(add[0]), first(add[1]), (*[]uint64)(&terms[0].X[0]), len(terms), len(out[0]))
 	default:
 		m.portable.dot(out, add, terms)
 	}
@@ -87,7 +87,7 @@ func (m *Modulus) combine(out []uint64, rows [][]uint64, scalars []uint64, const
 }
 
 func (m *Modulus) lift(out, in []uint64, t uint64) bool {
-	var s [8]uint64
+	var s [8]uint64 // by lane: the top bit is set if an input was not below t
 	switch m.kind {
 	case IFMA:
 		liftIFMA(m.c, first(out), first(in), &s[0], t/2, m.q-t, t-1, len(out))
@@ -135,7 +135,8 @@ func (m *Modulus) mulPanel(sums []Sum, p *Panel, rows, depth int) bool {
 				sums[i].Add = sums[i].Out
 			}
 		}
-		run(m.c, &sums[0].Out[0], first(p.X(0, k)[0]), first(p.Y(0, rows, k)),
+		// Distances are in bytes: 8 for a residue, and a line holds pairs.
+		run(m.c, (*[]uint64)(&sums[0].Out[0]), first(p.X(0, k)[0]), first(p.Y(0, rows, k)),
 			len(sums)/rows, 16*p.depth*p.stride, min(depth-k, m.capacity), 8*p.stride, p.tile)
 	}
 	return true

@@ -89,7 +89,8 @@ const oddLength = strip + 24
 func TestPointwiseMatchesLattigo(t *testing.T) {
 	eachSubject(t, 4, func(t *testing.T, s subject) {
 		for _, op := range []struct{ want, got func(x, y, z []uint64) }{
-			{s.want.Add, s.Add}, {s.want.Sub, s.Sub}, {s.want.MulCoeffsBarrett, s.Mul},
+			{s.want.Add, s.Add}, {s.want.Sub, s.Sub},
+			{s.want.MulCoeffsBarrett, func(out, a, b []uint64) { s.Mul(out, a, b) }},
 		} {
 			for _, a := range s.rows(oddLength, s.q) {
 				for _, b := range s.rows(oddLength, s.q) {

@@ -2,10 +2,18 @@
 
 package kernel
 
-// minVectorLogN is the least degree that holds an outer and an inner pass.
+// A vector transform has the stages of portable_ntt.go, in three kinds of pass.
+// The outer pass does the first three over the whole row, which leaves eight
+// independent eighths. Each eighth is then finished while it is in the cache: by
+// middle passes of one to three stages, and by an inner pass that holds a group
+// in eight registers and does all the stages that are left.
+
+// minVectorLogN is the least degree that the assembly transforms. It leaves room
+// for an outer pass of 3 stages, a middle one and an inner one of 6.
 const minVectorLogN = 10
 
-// pass runs some stages on the butterfly groups group ... group+groups-1.
+// pass runs some stages on the butterfly groups group ... group+groups-1, which
+// are numbered as in the table of roots w.
 type pass func(c, out, in, w, quotient *uint64, group, groups, stride int)
 
 // passes holds the outer pass, the middle ones of 1 to 3 stages, and the inner one.
@@ -26,11 +34,15 @@ type transform struct {
 	steps       []step // in the order of the forward direction
 }
 
+// prepareTransforms chooses the passes. The lazy ones reduce only at the very end,
+// and serve where the prime leaves room below 2^52 for the growth of every stage.
 func (m *Modulus) prepareTransforms(r roots) {
 	lazy := passes{lazyOuterAVX2, lazyMiddle1AVX2, lazyMiddle2AVX2, lazyMiddle3AVX2, lazyInnerAVX2}
 	forward := passes{forwardOuterAVX2, forwardMiddle1AVX2, forwardMiddle2AVX2, forwardMiddle3AVX2, forwardInnerAVX2}
 	backward := passes{backwardOuterAVX2, backwardMiddle1AVX2, backwardMiddle2AVX2, backwardMiddle3AVX2, backwardInnerAVX2}
-	inner, growth := 5, 1 // growth is what a lazy stage adds to the range, in multiples of q
+	// Eight registers hold 2^5 residues in AVX2, and 2^6 in AVX-512. A lazy stage
+	// widens the range of values by growth·q.
+	inner, growth := 5, 1
 	if m.kind == IFMA {
 		lazy = passes{lazyOuterIFMA, lazyMiddle1IFMA, lazyMiddle2IFMA, lazyMiddle3IFMA, lazyInnerIFMA}
 		forward = passes{forwardOuterIFMA, forwardMiddle1IFMA, forwardMiddle2IFMA, forwardMiddle3IFMA, forwardInnerIFMA}
@@ -49,7 +61,7 @@ func (m *Modulus) newTransform(roots []uint64, p passes, inner int) *transform {
 	if m.kind == IFMA {
 		t.w, t.quotient = first(roots), first(table)
 		for i, w := range roots {
-			table[i] = newShoup(w, m.q).quotient >> 12
+			table[i] = newShoup(w, m.q).quotient >> 12 // for 52-bit words
 		}
 	} else {
 		for i, w := range roots {
@@ -60,7 +72,7 @@ func (m *Modulus) newTransform(roots []uint64, p passes, inner int) *transform {
 	for left := m.logN - 3; left > inner; {
 		stages := min(left-inner, 3)
 		if left-inner == 4 {
-			stages = 2
+			stages = 2 // two even passes, in place of three stages and one
 		}
 		left -= stages
 		t.steps = append(t.steps, step{p[stages], groups, 1 << left})

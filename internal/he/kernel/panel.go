@@ -1,13 +1,18 @@
 package kernel
 
-// PanelRows is the most rows that MulPanel multiplies at once.
+// PanelRows is the most rows that MulPanel multiplies at once. A row's sums take
+// four vector registers (the low and high halves of a pair), so five rows leave
+// twelve of the 32 for operands, constants and the reduction.
 const PanelRows = 5
 
-// Panel is scratch for a matrix product at each of a tile of coefficients. It
-// packs pairs X(line, k) and singles Y(row, k).
+// Panel is scratch for many small matrix products, one at each of the tile
+// positions of a run of an NTTRow. The left matrix holds pairs X(line, k), the
+// right one singles Y(row, k), and k is the inner index. The caller copies its
+// operands in, so that they lie side by side in the cache while they are reused.
 type Panel struct {
 	tile, depth, lines int
-	// stride leaves a cache line between rows, or they would share a few cache sets.
+	// stride is the distance between runs. It is a cache line more than tile,
+	// since runs a power of two apart would compete for a few cache sets.
 	stride int
 	x, y   []uint64
 	terms  []Term
@@ -27,14 +32,14 @@ func (p *Panel) Reset(tile, depth, lines int) {
 	}
 }
 
-// X returns a pair.
+// X returns the memory of an entry of the left matrix.
 func (p *Panel) X(line, k int) Pair {
 	at := 2 * (line*p.depth + k) * p.stride
 	return Pair{p.x[at:][:p.tile], p.x[at+p.stride:][:p.tile]}
 }
 
-// Y returns a single, where that many rows are packed.
-func (p *Panel) Y(row, rows, k int) []uint64 { return p.y[(k*rows+row)*p.stride:][:p.tile] }
+// Y returns the memory of an entry of the right matrix, when it has that many rows.
+func (p *Panel) Y(row, rows, k int) NTTRow { return p.y[(k*rows+row)*p.stride:][:p.tile] }
 
 // Sum is where a result goes, and what is added to it, as for Dot.
 type Sum struct{ Out, Add Pair }
@@ -48,7 +53,11 @@ func (m *Modulus) MulPanel(sums []Sum, p *Panel, rows, depth int) {
 	for i := range sums {
 		sums[i].need(p.tile)
 	}
-	if len(sums) == 0 || m.mulPanel(sums, p, rows, depth) {
+	if len(sums) == 0 {
+		return
+	}
+	done := m.mulPanel(sums, p, rows, depth)
+	if done {
 		return
 	}
 	for i, s := range sums {

@@ -1,12 +1,17 @@
 package kernel
 
-// Permutation is the automorphism X -> X^a on rows in NTT form. It maps every
-// aligned run of a power of two residues to another such run.
+// Permutation is the automorphism X -> X^a on an NTTRow: the image's value at a
+// root is the polynomial's at that root's a-th power.
+//
+// Because of the bit-reversed order, it maps every aligned run of a power of two
+// residues to another such run. So each vector of 8 lanes comes from one vector,
+// with its lanes shuffled, and the shuffle follows from where lane 0 comes from.
 type Permutation struct {
-	// sources[v] is the index that residue 8v comes from.
+	// sources[v] is the index that residue 8v comes from. It fits, as n <= 2^16.
 	sources []uint16
-	// patterns[s][2l] is twice the lane that lane l comes from, where lane 0
-	// comes from lane s. Odd entries name the upper halves of the same words.
+	// patterns[s] is the shuffle in which lane 0 comes from lane s. The instruction
+	// VPERMD moves 32-bit halves, so entries 2l and 2l+1 name the two halves of the
+	// lane that lane l comes from.
 	patterns [8][16]uint32
 }
 
@@ -16,7 +21,8 @@ func NewPermutation(a uint64, logN int) *Permutation {
 	e := int(a % uint64(2*n))
 	p := &Permutation{sources: make([]uint16, n/8)}
 	for v := range p.sources {
-		p.sources[v] = uint16(reverse(int(uint(2*reverse(8*v, logN)+1)*uint(e)>>1)&(n-1), logN))
+		exponent := uint(2*reverse(8*v, logN)+1) * uint(e) // of ψ, at the source
+		p.sources[v] = uint16(reverse(int(exponent>>1)&(n-1), logN))
 	}
 	for s := range p.patterns {
 		for l := range 8 {
@@ -32,7 +38,7 @@ func (p *Permutation) Source(i int) int { return int(p.sources[i/8]) }
 
 // Permute sets out to the residues from offset on of the image of in, a whole
 // row that out does not overlap. The offset is a multiple of 8.
-func (m *Modulus) Permute(out, in []uint64, p *Permutation, offset int) {
+func (m *Modulus) Permute(out, in NTTRow, p *Permutation, offset int) {
 	need(len(out))
 	need(8*len(p.sources), in)
 	m.permute(out, in, p.sources[offset/8:][:len(out)/8], &p.patterns)

@@ -7,6 +7,8 @@ type portable struct {
 	forward, backward []shoup
 }
 
+// newPortable takes 2^10 terms between reductions: each is below 2^50·q, so they
+// and one more residue stay within barrett's 2^61·q.
 func newPortable(q uint64) portable { return portable{barrett: newBarrett(q), capacity: 1 << 10} }
 
 func (p *portable) add(out, a, b []uint64) {
@@ -34,8 +36,8 @@ func (p *portable) lift(out, in []uint64, t uint64) bool {
 	var signs uint64
 	gap := p.q - t
 	for i, x := range in[:len(out)] {
-		signs |= x | (t - 1 - x)
-		out[i] = x + gap&uint64(int64(t/2-x)>>63)
+		signs |= x | (t - 1 - x)                  // the top bit is set unless x < t
+		out[i] = x + gap&uint64(int64(t/2-x)>>63) // above t/2, x stands for x - t
 	}
 	return signs>>63 == 0
 }

@@ -2,8 +2,17 @@ package kernel
 
 import "math/bits"
 
-// prepare makes the tables of the transforms, which take two stages a pass and
-// let values grow into the 14 spare bits of a word.
+// The transforms have log2(n) stages. Stage by stage, the forward one cuts the row
+// into 1, 2, 4 ... groups, and takes each x of a group's first half and y of its
+// second to x + w·y and x - w·y, where w is the group's root. That step is called
+// a butterfly. The inverse runs the stages backward, with x + y and (x - y)/w.
+//
+// Two things make them fast. A pass over the row does two stages, on the four
+// quarters of a group. And values are not reduced after each stage, but grow into
+// the 14 spare bits of a word: a difference gets a multiple of q that keeps it
+// positive, and shoup.times takes any word back below 2q.
+
+// prepare makes the tables of the transforms.
 func (p *portable) prepare(r roots) {
 	p.forward, p.backward = make([]shoup, len(r.forward)), make([]shoup, len(r.forward))
 	for i := range r.forward {
@@ -11,11 +20,11 @@ func (p *portable) prepare(r roots) {
 	}
 }
 
-// ntt adds at most 2q to a value at each stage.
+// ntt adds at most 2q to a value at each stage, so 16 stages end below 2^56.
 func (p *portable) ntt(out, in []uint64) {
 	n, q, w := len(out), p.q, p.forward
 	groups := 1
-	if bits.TrailingZeros(uint(n))%2 == 1 {
+	if bits.TrailingZeros(uint(n))%2 == 1 { // an odd number of stages: the first goes alone
 		for i, x := range in[:n/2] {
 			y := w[1].times(in[n/2+i], q)
 			out[i], out[n/2+i] = x+y, x+2*q-y
@@ -30,6 +39,7 @@ func (p *portable) ntt(out, in []uint64) {
 			forwardQuarters(out[(g-groups)*size:][:size], &w[g], (*[2]shoup)(w[2*g:]), q)
 		}
 	}
+	// The last two stages, on groups of four, also reduce. A product by 1 does that.
 	one := newShoup(1, q)
 	for g := groups; g < 2*groups; g++ {
 		x, v := (*[4]uint64)(out[4*(g-groups):]), (*[2]shoup)(w[2*g:])
@@ -46,6 +56,8 @@ func quarters(x []uint64) (x0, x1, x2, x3 []uint64) {
 	return x[:k], x[k:][:k], x[2*k:][:k], x[3*k:][:k]
 }
 
+// forwardQuarters does two stages on one group, whose root is w. The roots of its
+// halves are v.
 func forwardQuarters(x []uint64, w *shoup, v *[2]shoup, q uint64) {
 	x0, x1, x2, x3 := quarters(x)
 	for i := range x0 {
@@ -59,7 +71,8 @@ func forwardQuarters(x []uint64, w *shoup, v *[2]shoup, q uint64) {
 	}
 }
 
-// intt doubles the bound on its values at each stage.
+// intt doubles the bound on its values at each stage, and reduces them all when
+// two more stages could overflow a word. The last stage also divides by n.
 func (p *portable) intt(out, in []uint64) {
 	n, q, w := len(out), p.q, p.backward
 	for g := n / 4; g < n/2; g++ {
@@ -74,7 +87,8 @@ func (p *portable) intt(out, in []uint64) {
 		for g := groups; g < 2*groups; g++ {
 			backwardQuarters(out[(g-groups)*size:][:size], &w[g], (*[2]shoup)(w[2*g:]), q, bound)
 		}
-		if bound *= 4; bound>>62 != 0 {
+		bound *= 4
+		if bound>>62 != 0 {
 			one := newShoup(1, q)
 			for i, x := range out {
 				out[i] = one.times(x, q)
@@ -82,7 +96,7 @@ func (p *portable) intt(out, in []uint64) {
 			bound = 2 * q
 		}
 	}
-	if groups == 1 {
+	if groups == 1 { // an even number of stages: the last but one goes alone
 		for g := 2; g < 4; g++ {
 			x, y := out[(g-2)*n/2:][:n/4], out[(g-2)*n/2+n/4:][:n/4]
 			for i := range x {
@@ -97,7 +111,8 @@ func (p *portable) intt(out, in []uint64) {
 	}
 }
 
-// backwardQuarters takes values below bound, a multiple of q.
+// backwardQuarters undoes forwardQuarters, but for a factor 4. It takes values
+// below bound, a multiple of q.
 func backwardQuarters(x []uint64, w *shoup, v *[2]shoup, q, bound uint64) {
 	x0, x1, x2, x3 := quarters(x)
 	for i := range x0 {

@@ -1,6 +1,7 @@
 package kernel
 
-// strip is how many sums are kept in memory at a time.
+// strip is how many positions dot sums at a time. Their 128-bit sums take 4 kB,
+// and stay in the first-level cache while the terms stream past.
 const strip = 128
 
 func (p *portable) dot(out, add Pair, terms []Term) {

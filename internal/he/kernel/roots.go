@@ -21,10 +21,12 @@ func newRoots(q uint64, logN int) roots {
 	return r
 }
 
+// reverse mirrors the low width bits of i.
 func reverse(i, width int) int { return int(bits.Reverse32(uint32(i)) >> (32 - width)) }
 
 // Generator returns the least generator modulo the prime q from 3 up, as Lattigo
-// does, and the prime factors of q-1.
+// does, and the prime factors of q-1. The generator fixes ψ, and so the order of
+// an NTTRow, in which keys and encrypted tables are stored.
 func Generator(q uint64) (g uint64, factors []uint64) {
 	factors = append(oddFactors(q-1), 2)
 search:
@@ -38,7 +40,8 @@ search:
 	}
 }
 
-// oddFactors divides by trial: the odd part of q-1 is below 2^45.
+// oddFactors returns the odd primes that divide x. Trial division is enough: 2n
+// divides q-1, so its odd part is below 2^45.
 func oddFactors(x uint64) []uint64 {
 	var factors []uint64
 	x >>= bits.TrailingZeros64(x)

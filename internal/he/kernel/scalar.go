@@ -8,7 +8,7 @@ func MulMod(a, b, q uint64) uint64 {
 	return bits.Rem64(hi, lo, q)
 }
 
-// Inverse returns the inverse of a modulo the prime q.
+// Inverse returns the inverse of a modulo the prime q, by Fermat's little theorem.
 func Inverse(a, q uint64) uint64 { return power(a, q-2, q) }
 
 func power(a, e, q uint64) uint64 {
@@ -28,7 +28,8 @@ func trim(x, q uint64) uint64 {
 	return x + q&uint64(int64(x)>>63)
 }
 
-// shoup is a multiplicand w below q, beside floor(w·2^64/q).
+// shoup is a multiplicand w below q, beside floor(w·2^64/q). That one division,
+// paid in advance, lets every product by w do without one (Shoup's method).
 type shoup struct{ w, quotient uint64 }
 
 func newShoup(w, q uint64) shoup {
@@ -36,7 +37,8 @@ func newShoup(w, q uint64) shoup {
 	return shoup{w, quotient}
 }
 
-// times returns w·x modulo q in [0, 2q), for any x.
+// times returns w·x modulo q in [0, 2q), for any x. The estimate hi is
+// floor(w·x/q) or one less, so the remainder fits a word and the overflows cancel.
 func (s shoup) times(x, q uint64) uint64 {
 	hi, _ := bits.Mul64(x, s.quotient)
 	return x*s.w - hi*q
@@ -45,6 +47,7 @@ func (s shoup) times(x, q uint64) uint64 {
 // wide is an integer of 128 bits.
 type wide struct{ hi, lo uint64 }
 
+// plus returns w + x·y.
 func (w wide) plus(x, y uint64) wide {
 	hi, lo := bits.Mul64(x, y)
 	lo, carry := bits.Add64(lo, w.lo, 0)
@@ -52,7 +55,9 @@ func (w wide) plus(x, y uint64) wide {
 	return wide{hi, lo}
 }
 
-// barrett reduces integers below 2^61·q.
+// barrett reduces integers below 2^61·q, with a product by 1/q in place of a
+// division (Barrett's method). The bound leaves the integer, less its low shift
+// bits, below 2^63. Each of the two truncations then costs the quotient under 1/2.
 type barrett struct {
 	q          uint64
 	shift      uint   // two less than the width of q
@@ -65,6 +70,8 @@ func newBarrett(q uint64) barrett {
 	return barrett{q, shift, reciprocal}
 }
 
+// reduce returns w modulo q. The estimate k is floor(w/q) or one less. The masks
+// with 63 change no shift, and spare the compiler its test for a long one.
 func (b barrett) reduce(w wide) uint64 {
 	k, _ := bits.Mul64(w.hi<<(-b.shift&63)|w.lo>>(b.shift&63), b.reciprocal)
 	return trim(w.lo-k*b.q, b.q)

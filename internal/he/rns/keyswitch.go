@@ -6,6 +6,19 @@ import (
 	"github.com/gopdq/gopdq/internal/he/kernel"
 )
 
+// A product or an automorphism leaves a polynomial x that must be multiplied by
+// another secret s' to decrypt. A key switch turns x into a ciphertext with the
+// phase x·s' under s. A key is an encryption of s', but x is as large as Q and
+// would blow up its error. Two measures keep that small:
+//
+//  1. x is cut into digits: its residues modulo runs of Special primes of Q. Each
+//     digit is extended to all primes, and multiplies its own part of the key.
+//  2. The key holds P·s' modulo Q·P, where P is the product of the special primes.
+//     The sum of the products is divided by P, and so is its error.
+//
+// A digit is about as large as P, so little more than the rounding of that
+// division remains. Model.KeySwitch in package noise has the figure.
+
 // Key switches from a secret s' to s. Part j has the phase P·s' modulo the
 // primes of digit j, and 0 modulo the others, but for a small error.
 type Key struct {
@@ -16,6 +29,7 @@ type Key struct {
 	Then *kernel.Permutation
 }
 
+// shape is the numbers of primes of Q and of P in a key switch.
 type shape struct{ rows, special int }
 
 // plan holds the constants of a key switch. The division by P is folded into
@@ -24,12 +38,13 @@ type plan struct {
 	shape
 	primes   []*kernel.Modulus // of Q, then of P
 	digits   []basis
-	up       [][]extension // by prime and digit
-	p        basis
-	down     []extension // by prime of Q
-	pInverse []uint64
+	up       [][]extension // [i][j] gives digit j modulo primes[i], over P if that is a prime of Q
+	p        basis         // the special primes
+	down     []extension   // [i] gives minus the remainder modulo P, over P, modulo Q[i]
+	pInverse []uint64      // [i] is 1/P modulo Q[i]
 }
 
+// plan returns the constants of a shape, which it computes on first use.
 func (r *Ring) plan(s shape) *plan {
 	stored, _ := r.plans.Load(s)
 	if p, ok := stored.(*plan); ok {
@@ -59,13 +74,14 @@ func (r *Ring) plan(s shape) *plan {
 	return p
 }
 
-// decomposition is a polynomial cut into digits.
+// decomposition is a polynomial cut into digits. All digits modulo all primes would
+// not fit the cache, so it holds them modulo one prime at a time.
 type decomposition struct {
 	*plan
 	x       Poly
-	opened  []Poly // by digit
-	atPrime Poly   // every digit modulo the prime in hand
-	terms   []kernel.Term
+	opened  []opened      // by digit
+	atPrime Poly          // by digit: what the last call of extend made
+	terms   []kernel.Term // scratch for times
 }
 
 func (r *Ring) decompose(x Poly, special int) *decomposition {
@@ -79,12 +95,13 @@ func (r *Ring) decompose(x Poly, special int) *decomposition {
 
 func (d *decomposition) free() {
 	d.atPrime.Free()
-	for _, p := range d.opened {
-		p.Free()
+	for _, digit := range d.opened {
+		digit.free()
 	}
 }
 
-// extend takes the i-th prime in hand.
+// extend sets d.atPrime to the digits modulo primes[i], over P if that is a prime
+// of Q. The digit that this prime belongs to equals x there, and needs no transform.
 func (d *decomposition) extend(i int) {
 	for j, row := range d.atPrime {
 		if i < d.rows && i/d.special == j {
@@ -95,10 +112,10 @@ func (d *decomposition) extend(i int) {
 	}
 }
 
-// times sets out to add + Σ digit·part, modulo the i-th prime, which is in hand.
+// times sets out to add + Σ digit·part modulo primes[i]. It follows extend(i).
 func (d *decomposition) times(out, add kernel.Pair, key *Key, i int) {
 	row := i
-	if i >= d.rows {
+	if i >= d.rows { // a key of a higher level has more rows before those of P
 		row += key.Parts[0].Rows() - len(d.primes)
 	}
 	for j, digit := range d.atPrime {
@@ -110,7 +127,8 @@ func (d *decomposition) times(out, add kernel.Pair, key *Key, i int) {
 // Switch returns, for each key, add plus a ciphertext whose phase is x·s'. Either
 // half of add may be nil. The keys have one Special, and share the digits of x.
 //
-// It goes prime by prime, so that the digits never leave the cache.
+// With S for the sum of digit·part, the result is add + (S - S mod P)/P. So the
+// remainders S mod P come first, and then each prime of Q is finished in turn.
 func (r *Ring) Switch(x Poly, add Ciphertext, keys ...*Key) []Ciphertext {
 	d := r.decompose(x, keys[0].Special)
 	defer d.free()
@@ -140,14 +158,14 @@ func (r *Ring) Switch(x Poly, add Ciphertext, keys ...*Key) []Ciphertext {
 			}
 		}
 	}
-	for _, c := range remainders {
-		c.Free()
+	for _, remainder := range remainders {
+		remainder.free()
 	}
 	return outs
 }
 
-// remainders returns the product with each key modulo P, opened.
-func (r *Ring) remainders(d *decomposition, keys []*Key) []Ciphertext {
+// remainders returns Σ digit·part modulo P for each key, ready to be extended.
+func (r *Ring) remainders(d *decomposition, keys []*Key) []openedPair {
 	products := make([]Ciphertext, len(keys))
 	for k := range products {
 		products[k] = r.NewCiphertext(d.special)
@@ -158,9 +176,10 @@ func (r *Ring) remainders(d *decomposition, keys []*Key) []Ciphertext {
 			d.times(products[k].at(i), kernel.Pair{}, key, d.rows+i)
 		}
 	}
+	remainders := make([]openedPair, len(keys))
 	for k, c := range products {
-		products[k] = Ciphertext{r.open(d.p, c[0]), r.open(d.p, c[1])}
+		remainders[k] = r.openPair(d.p, c, 0)
 		c.Free()
 	}
-	return products
+	return remainders
 }

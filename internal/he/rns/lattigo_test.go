@@ -73,7 +73,14 @@ func (w twin) poly(rows int) Poly {
 
 func (w twin) ciphertext(rows int) Ciphertext { return Ciphertext{w.poly(rows), w.poly(rows)} }
 
-func theirs(p Poly) ring.Poly { return ring.Poly{Coeffs: [][]uint64(p)} }
+// theirs shares p's memory.
+func theirs(p Poly) ring.Poly {
+	rows := make([][]uint64, len(p))
+	for i, row := range p {
+		rows[i] = row
+	}
+	return ring.Poly{Coeffs: rows}
+}
 
 func (w twin) theirCiphertext(c Ciphertext) *rlwe.Ciphertext {
 	ct := rlwe.NewCiphertext(w.params, 1, c.Rows()-1)
@@ -91,7 +98,7 @@ func (w twin) key(k *rlwe.EvaluationKey) *Key {
 		for half := range c {
 			p := *part[0][half].CopyNew()
 			w.params.RingQP().AtLevel(k.LevelQ(), k.LevelP()).IMForm(p, p)
-			c[half] = Poly(slices.Concat(p.Q.Coeffs, p.P.Coeffs))
+			c[half] = AsPoly(slices.Concat(p.Q.Coeffs, p.P.Coeffs))
 		}
 		key.Parts = append(key.Parts, c)
 	}
@@ -120,7 +127,7 @@ func TestExtensionMatchesLattigo(t *testing.T) {
 			w.ringQ(rows).INTT(theirs(x), theirs(x))
 			extender.ModUpQtoP(rows-1, len(w.P)-1, theirs(x), want)
 			w.params.RingP().NTT(want, want)
-			require.Equal(w.t, Poly(want.Coeffs), got)
+			require.Equal(w.t, AsPoly(want.Coeffs), got)
 		}
 	})
 }

@@ -11,14 +11,14 @@ import (
 // Block is he.Block with its operands unwrapped. A nil mask stands for 1.
 type Block struct {
 	Steps     []Ciphertext
-	Rows      []int  // those that are not skipped
+	Rows      []int  // the rows of the sums that the block adds to
 	Masks     []Poly // by row of the sums
 	Diagonals [][]Poly
 }
 
 // Product is he.Product with its operands unwrapped.
 type Product struct {
-	Primes int
+	Primes int // the level, plus one
 	Galois []uint64
 	Blocks []Block
 	Sums   [][]Ciphertext
@@ -26,14 +26,19 @@ type Product struct {
 	Fresh [][]bool
 }
 
-// At each coefficient a Product is a matrix product. Its inner index runs over
-// the steps of all blocks, its rows are masks and its columns are diagonals.
-// The steps are multiplied into whichever of the two sides is narrower.
+// At each position of an NTTRow, a Product is a matrix product. Its inner index
+// runs over the steps of all blocks, its rows are masks and its columns are
+// diagonals. A term has three factors, so the steps are first multiplied into
+// whichever of the two sides is narrower, which takes the fewest products.
+//
+// Done term by term, it would wait for memory. So the inner index is cut into
+// panels and the positions into tiles, and the operands of one panel and one tile
+// are packed into scratch that stays in the cache. These sizes affect speed alone.
 const (
-	maxDepth   = 32      // inner indices between two reductions
+	maxDepth   = 32      // inner indices in a panel, whose sums are reduced and stored once
 	maxNarrow  = 8       // lines of the narrow side that are packed together
-	packedSize = 3 << 15 // residues of scratch, to fit the second-level cache
-	jobSize    = 2048    // coefficients that a goroutine takes at a time
+	packedSize = 3 << 15 // residues of scratch: 768 kB, to fit a second-level cache of 1 MB
+	jobSize    = 2048    // positions that a goroutine takes at a time
 )
 
 // inner is one value of the inner index.
@@ -42,14 +47,15 @@ type inner struct {
 	step int
 }
 
-// panel is a run of the inner index on which the same rows are live.
+// panel is a run of the inner index whose blocks all add to the same rows.
 type panel struct {
 	inner []inner
 	rows  []int
 	first []bool // by entry of rows: no earlier panel adds to the row
 }
 
-// panels also zeroes the fresh sums to which nothing is added.
+// panels cuts the inner index into panels. It also zeroes the fresh sums to which
+// none of them adds.
 func (p *Product) panels() []panel {
 	var panels []panel
 	touched := make([]bool, len(p.Sums))
@@ -96,6 +102,7 @@ func (r *Ring) MaskedProduct(ctx context.Context, p Product, threads int) error 
 		job.depth = max(job.depth, len(panel.inner))
 		job.narrow = max(job.narrow, min(len(panel.rows), len(p.Sums[0]), maxNarrow))
 	}
+	// The scratch holds a pair for each narrow line, and PanelRows singles.
 	job.tile = min(jobSize, r.n())
 	for job.tile*job.depth*(2*job.narrow+kernel.PanelRows) > packedSize {
 		job.tile /= 2
@@ -121,13 +128,15 @@ func (r *Ring) MaskedProduct(ctx context.Context, p Product, threads int) error 
 type productJob struct {
 	*Ring
 	Product
-	permutations        []*kernel.Permutation
-	depth, narrow, tile int
+	permutations []*kernel.Permutation // by step
+	depth        int                   // of the longest panel
+	narrow       int                   // the most lines of a narrow side that are packed together
+	tile         int                   // positions in a tile, a power of two
 }
 
-// tileOrder returns the offsets of all tiles, along the orbits of the second
-// step. Where the steps are its powers, a tile then reads nearly the same parts
-// of the masks as the one before.
+// tileOrder returns the offsets of all tiles, in an order that is kind to the cache.
+// A step's automorphism σ makes tile t read the masks at tile σ(t). Where the steps
+// are 1, σ, σ² ..., tile σ(t) reads all but one of the same tiles as t, so it goes next.
 func (j *productJob) tileOrder() []int {
 	next := j.permutations[min(1, len(j.permutations)-1)]
 	var order []int

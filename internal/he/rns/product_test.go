@@ -24,7 +24,8 @@ func (w twin) product(s productShape) Product {
 	for b := range s.blocks {
 		block := Block{Masks: make([]Poly, s.rows), Diagonals: make([][]Poly, s.columns)}
 		for row := b % s.period; row < s.rows; row += s.period {
-			if block.Rows = append(block.Rows, row); row != 0 {
+			block.Rows = append(block.Rows, row)
+			if row != 0 {
 				block.Masks[row] = draw()
 			}
 		}
@@ -65,7 +66,8 @@ func (w twin) naiveSums(p Product) [][]*rlwe.Ciphertext {
 		for _, b := range p.Blocks {
 			for _, row := range b.Rows {
 				for half, step := range b.Steps[k] {
-					if masked.Copy(theirs(step)); b.Masks[row] != nil {
+					masked.Copy(theirs(step))
+					if b.Masks[row] != nil {
 						r.AutomorphismNTTWithIndex(theirs(b.Masks[row]), sources, masked)
 						r.MulCoeffsBarrett(masked, theirs(step), masked)
 					}

@@ -2,6 +2,12 @@
 // extension, key switching and rescaling, on the kernels. Its results are bit
 // for bit Lattigo's.
 //
+// A coefficient modulo Q has hundreds of bits, so it is held as its residues
+// modulo each prime of Q: the residue number system. Sums and products then work
+// on one prime at a time (sums.go, product.go). Only a division needs the primes
+// together, and extension.go does that without big integers, for Rescale and for
+// key switching (keyswitch.go).
+//
 // It trusts its caller for levels and sizes. Results are new, come from a pool
 // of rows, and may be handed back with Free.
 package rns
@@ -18,10 +24,21 @@ import (
 	"github.com/gopdq/gopdq/internal/he/kernel"
 )
 
-// Poly has a row in NTT form for each of the first primes of Q.
-type Poly [][]uint64
+// Poly is a polynomial, with a row for each of the first primes of Q. One of
+// level l has l+1 rows.
+type Poly []kernel.NTTRow
 
-// Ciphertext is (c0, c1), with the phase c0 + c1·s.
+// AsPoly returns rows that are in NTT form already as a Poly, which shares their memory.
+func AsPoly(rows [][]uint64) Poly {
+	p := make(Poly, len(rows))
+	for i, row := range rows {
+		p[i] = row
+	}
+	return p
+}
+
+// Ciphertext is (c0, c1). Its phase is c0 + c1·s, for the secret s: the message
+// and the noise, which decryption tells apart.
 type Ciphertext [2]Poly
 
 // Ring holds the primes of a parameter set. It may be used from many goroutines.
@@ -29,8 +46,8 @@ type Ring struct {
 	Q, P []*kernel.Modulus
 
 	logN  int
-	ones  func() []uint64 // the NTT of 1, modulo any prime
-	plans sync.Map        // shape -> *plan
+	ones  func() kernel.NTTRow // the NTT of 1, modulo any prime
+	plans sync.Map             // shape -> *plan
 }
 
 type modulusName struct {
@@ -39,7 +56,8 @@ type modulusName struct {
 	logN int
 }
 
-// moduli is bounded because clients choose the primes. An entry takes 2.5 MB at most.
+// moduli is bounded because clients choose the primes. It has room for two rings
+// of he.MaxPrimes, and an entry takes 2.5 MB at most.
 var moduli, _ = lru.New[modulusName, *kernel.Modulus](128) // fails only for a size below 1
 
 // NewRing prepares the tables of valid parameters, or finds them in a cache.
@@ -50,32 +68,41 @@ func NewRing(p he.Params, kind kernel.Kind) (*Ring, error) {
 		m, ok := moduli.Get(name)
 		if !ok {
 			var err error
-			if m, err = kind.NewModulus(q, p.LogN); err != nil {
+			m, err = kind.NewModulus(q, p.LogN)
+			if err != nil {
 				return nil, err
 			}
 			moduli.Add(name, m)
 		}
 		all = append(all, m)
 	}
-	ones := sync.OnceValue(func() []uint64 { return slices.Repeat([]uint64{1}, p.N()) })
+	ones := sync.OnceValue(func() kernel.NTTRow { return slices.Repeat(kernel.NTTRow{1}, p.N()) })
 	return &Ring{Q: all[:len(p.Q)], P: all[len(p.Q):], logN: p.LogN, ones: ones}, nil
 }
 
 func (r *Ring) n() int { return 1 << r.logN }
 
 // pools holds idle rows by their degree, until the garbage collector takes them.
+// It keeps a pointer to the first residue, since putting a slice would allocate.
 // Go aligns an allocation of a power of two bytes to a cache line.
 var pools [he.MaxLogN + 1]sync.Pool
+
+// newRow returns n words with arbitrary contents.
+func (r *Ring) newRow() []uint64 {
+	if idle, ok := pools[r.logN].Get().(*uint64); ok {
+		return unsafe.Slice(idle, r.n())
+	}
+	return make([]uint64, r.n())
+}
+
+// freeRow hands back a whole row that came from newRow.
+func freeRow(row []uint64) { pools[bits.TrailingZeros(uint(len(row)))].Put(&row[0]) }
 
 // NewPoly returns rows with arbitrary contents.
 func (r *Ring) NewPoly(rows int) Poly {
 	p := make(Poly, rows)
 	for i := range p {
-		if idle, ok := pools[r.logN].Get().(*uint64); ok {
-			p[i] = unsafe.Slice(idle, r.n())
-		} else {
-			p[i] = make([]uint64, r.n())
-		}
+		p[i] = r.newRow()
 	}
 	return p
 }
@@ -89,7 +116,7 @@ func (r *Ring) NewCiphertext(rows int) Ciphertext {
 func (p Poly) Free() {
 	for i, row := range p {
 		if row != nil {
-			pools[bits.TrailingZeros(uint(len(row)))].Put(&row[0])
+			freeRow(row)
 			p[i] = nil
 		}
 	}
@@ -107,6 +134,7 @@ func (c Ciphertext) Rows() int { return len(c[0]) }
 // Cut returns a view of the first rows.
 func (c Ciphertext) Cut(rows int) Ciphertext { return Ciphertext{c[0][:rows], c[1][:rows]} }
 
+// at returns both polynomials modulo the i-th prime.
 func (c Ciphertext) at(i int) kernel.Pair { return kernel.Pair{c[0][i], c[1][i]} }
 
 // Clone returns a copy of p.
@@ -119,36 +147,39 @@ func (r *Ring) Clone(p Poly) Poly {
 }
 
 // Encode lifts n coefficients modulo t, centred. It fails if one is not below t.
-func (r *Ring) Encode(coeffs []uint64, t uint64, rows int) (Poly, bool) {
+func (r *Ring) Encode(coeffs he.Coeffs, t uint64, rows int) (Poly, bool) {
 	p := r.NewPoly(rows)
 	for i, row := range p {
-		if !r.Q[i].Lift(row, coeffs, t) {
+		lifted := he.Coeffs(row)
+		inRange := r.Q[i].Lift(lifted, coeffs, t)
+		if !inRange {
 			p.Free()
 			return nil, false
 		}
-		r.Q[i].NTT(row, row)
+		p[i] = r.Q[i].Transform(lifted)
 	}
 	return p, true
 }
 
-// Split writes c as Σ_j X^j·c_j(X^k), and returns the first c_j in the small ring.
+// Split writes c as Σ_j X^j·c_j(X^k), where k is the ratio of the degrees, and
+// returns the first c_j in the small ring: c_j is every k-th coefficient from j on.
+// If c's secret is s(X^k), then c_j decrypts under s to the same share of the message.
 func (r *Ring) Split(c Ciphertext, small *Ring, parts int) []Ciphertext {
 	outs := make([]Ciphertext, parts)
 	for j := range outs {
 		outs[j] = small.NewCiphertext(c.Rows())
 	}
-	scratch := r.NewPoly(1)
-	defer scratch.Free()
-	coeffs, k := scratch[0], r.n()/small.n()
+	coeffs, k := he.Coeffs(r.newRow()), r.n()/small.n()
+	defer freeRow(coeffs)
 	for i := range c.Rows() {
 		for half, p := range c {
 			r.Q[i].INTT(coeffs, p[i])
 			for j, out := range outs {
-				row := out[half][i]
-				for x := range row {
-					row[x] = coeffs[x*k+j]
+				share := he.Coeffs(out[half][i])
+				for x := range share {
+					share[x] = coeffs[x*k+j]
 				}
-				small.Q[i].NTT(row, row)
+				out[half][i] = small.Q[i].Transform(share)
 			}
 		}
 	}

@@ -21,6 +21,8 @@ type Term struct {
 func Residue(x int64, q uint64) uint64 { return uint64(x%int64(q)+int64(q)) % q }
 
 // Linear returns the sum of the terms, with constant(q) added to c0 modulo each q.
+// A term without a shift needs only a scalar. One with a shift is a product by the
+// monomial's NTT.
 func (r *Ring) Linear(rows int, terms []Term, constant func(q uint64) uint64) Ciphertext {
 	var plain, shifted []Term
 	for _, t := range terms {
@@ -35,6 +37,8 @@ func (r *Ring) Linear(rows int, terms []Term, constant func(q uint64) uint64) Ci
 	products := make([]kernel.Term, streamed)
 	for i, m := range r.Q[:rows] {
 		sum, c := out.at(i), constant(m.Q())
+		// sum is what the shifted terms are added to. The first two cases spare a
+		// pass that would only write zeros, or a copy.
 		switch {
 		case c == 0 && len(shifted) > 0 && len(plain) == 0:
 			sum = kernel.Pair{}
@@ -56,8 +60,9 @@ func (r *Ring) Linear(rows int, terms []Term, constant func(q uint64) uint64) Ci
 	return out
 }
 
-// addUp is Linear for row i of one half of terms without shifts.
-func (r *Ring) addUp(out []uint64, terms []Term, half, i int, constant uint64) {
+// addUp is Linear for row i of one half of terms without shifts. A constant
+// polynomial has the same value at every root, so it is added to every entry.
+func (r *Ring) addUp(out kernel.NTTRow, terms []Term, half, i int, constant uint64) {
 	m := r.Q[i]
 	rows, scalars := make([][]uint64, len(terms)), make([]uint64, len(terms))
 	for j, t := range terms {
@@ -96,7 +101,8 @@ func (r *Ring) DotPlain(rows int, xs []Ciphertext, ys []Poly) Ciphertext {
 	return out
 }
 
-func (r *Ring) rowOrOnes(p Poly, i int) []uint64 {
+// rowOrOnes returns row i of p, where a nil p stands for 1.
+func (r *Ring) rowOrOnes(p Poly, i int) kernel.NTTRow {
 	if p == nil {
 		return r.ones()
 	}
@@ -104,6 +110,9 @@ func (r *Ring) rowOrOnes(p Poly, i int) []uint64 {
 }
 
 // Dot returns t·Σ xs[j]·ys[j], of one term at least, relinearised with the key.
+//
+// The product of two phases is d0 + d1·s + d2·s², with d0 = x0·y0, d1 = x1·y0 + x0·y1
+// and d2 = x1·y1. The terms are summed in that form, so one key switch of d2 serves all.
 func (r *Ring) Dot(rows int, xs, ys []Ciphertext, t uint64, key *Key) Ciphertext {
 	low, square := r.NewCiphertext(rows), r.NewPoly(rows)
 	defer low.Free()
@@ -114,14 +123,14 @@ func (r *Ring) Dot(rows int, xs, ys []Ciphertext, t uint64, key *Key) Ciphertext
 			byY0[j], byY1[j] = kernel.Term{X: x.at(i), Y: ys[j][0][i]}, kernel.Term{X: x.at(i), Y: ys[j][1][i]}
 		}
 		d0, d1, d2 := low[0][i], low[1][i], square[i]
-		var sum0, sum1, sum2 []uint64
+		var sum0, sum1, sum2 kernel.NTTRow
 		for from := 0; from < len(xs); from += streamed {
 			to := min(from+streamed, len(xs))
 			m.Dot(kernel.Pair{d0, d1}, kernel.Pair{sum0, sum1}, byY0[from:to])
 			m.Dot(kernel.Pair{d1, d2}, kernel.Pair{d1, sum2}, byY1[from:to])
 			sum0, sum1, sum2 = d0, d1, d2
 		}
-		for _, row := range [][]uint64{d0, d1, d2} {
+		for _, row := range []kernel.NTTRow{d0, d1, d2} {
 			m.Scale(row, row, t, 0)
 		}
 	}

@@ -12,16 +12,18 @@ const ahead = 4
 
 var scratches = sync.Pool{New: func() any { return new(kernel.Panel) }}
 
-// tiler multiplies one tile of coefficients at a time, modulo one prime.
+// tiler is one goroutine's share of a MaskedProduct: it multiplies one panel on
+// one tile of positions at a time, modulo one prime.
 type tiler struct {
 	*productJob
 	prime  int
 	m      *kernel.Modulus
 	packed *kernel.Panel
-	spare  []uint64
-	sums   []kernel.Sum
+	spare  kernel.NTTRow // borrowed from the singles, which are packed after its last use
+	sums   []kernel.Sum  // where the next MulPanel writes
 
-	panel  // in hand
+	// The arguments of the running call of multiply.
+	panel
 	offset int
 }
 
@@ -33,7 +35,10 @@ func (j *productJob) newTiler(prime int) *tiler {
 	return t
 }
 
-func (t *tiler) cut(p Poly, offset int) []uint64 { return t.rowOrOnes(p, t.prime)[offset:][:t.tile] }
+// cut returns the tile of p that starts at offset.
+func (t *tiler) cut(p Poly, offset int) kernel.NTTRow {
+	return t.rowOrOnes(p, t.prime)[offset:][:t.tile]
+}
 
 func (t *tiler) cutPair(c Ciphertext) kernel.Pair {
 	return kernel.Pair{t.cut(c[0], t.offset), t.cut(c[1], t.offset)}
@@ -51,8 +56,9 @@ func (t *tiler) lines(s side) int {
 	return len(t.Sums[0])
 }
 
-// source returns the memory that a tile of one side is read from.
-func (t *tiler) source(s side, line int, k inner) []uint64 {
+// source returns the memory that a tile of one side is read from. A mask is read
+// through its step's automorphism, which maps whole tiles to tiles.
+func (t *tiler) source(s side, line int, k inner) kernel.NTTRow {
 	if s == masks {
 		return t.cut(k.Masks[t.rows[line]], t.permutations[k.step].Source(t.offset)&-t.tile)
 	}
@@ -69,16 +75,18 @@ func (t *tiler) prefetch(s side, line, k int) {
 	}
 }
 
-func (t *tiler) read(out []uint64, s side, line, k int) {
+// read copies the tile of one side at (line, k) to out, permuted if it is a mask.
+func (t *tiler) read(out kernel.NTTRow, s side, line, k int) {
 	t.prefetch(s, line, k)
-	if index := t.inner[k]; s == masks {
+	index := t.inner[k]
+	if s == masks {
 		t.m.Permute(out, t.rowOrOnes(index.Masks[t.rows[line]], t.prime), t.permutations[index.step], t.offset)
 	} else {
 		copy(out, t.source(s, line, index))
 	}
 }
 
-// packNarrow multiplies the steps by some lines of one side.
+// packNarrow multiplies the steps by some lines of one side, into the packed pairs.
 func (t *tiler) packNarrow(s side, from, lines int) {
 	step := func(k int) kernel.Pair { return t.cutPair(t.inner[k].Steps[t.inner[k].step]) }
 	for line := range lines {
@@ -110,6 +118,8 @@ func (t *tiler) addSum(narrow side, line, other int) {
 	t.sums = append(t.sums, sum)
 }
 
+// multiply adds a panel's terms to the sums, on the tile at offset. It packs some
+// lines of the narrow side, and runs all lines of the other side past them.
 func (t *tiler) multiply(p panel, offset int) {
 	t.panel, t.offset = p, offset
 	narrow := diagonals

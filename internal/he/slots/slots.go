@@ -1,8 +1,15 @@
 // Package slots converts between a polynomial of Z_t[X]/(X^n+1) and its slots.
 //
+// For a prime t that is 1 modulo 2n, X^n+1 has n roots modulo t: the odd powers of
+// a primitive 2n-th root of unity ψ. A slot is the polynomial's value at one of
+// them. The odd numbers modulo 2n are ±5^c, so the slots form two rows of n/2
+// columns, which X -> X^5 rotates and X -> X^-1 swaps.
+//
 // Slots are interleaved: slot i is row i&1 and column i>>1, and holds
 // m(ψ^(±5^column)), with + in row 0. Here ψ = g^((t-1)/2n) for Lattigo's
-// primitive root g, so the ψ of a degree k times smaller is ψ^k.
+// primitive root g, so the ψ of a degree k times smaller is ψ^k. Together these
+// make the k-th power of slot i's root the root of slot i mod n/k in the smaller
+// ring, which is what ring switching needs.
 package slots
 
 import (
@@ -22,10 +29,10 @@ import (
 // Encoder holds the tables of one degree and prime. It is safe for concurrent
 // use. Every slice passed to it has n entries in [0, t).
 type Encoder struct {
-	public  *kernel.Modulus
-	private *ring.SubRing
-	slotAt  []uint32 // the slot at each place of an NTT
-	roots   func() []uint64
+	public  *kernel.Modulus      // for values that may show in timing
+	private *ring.SubRing        // Lattigo's arithmetic, for secret values
+	slotAt  []uint32             // the slot at each place of a kernel.NTTRow
+	roots   func() he.SlotVector // the slots of the polynomial X
 }
 
 type shape struct {
@@ -33,6 +40,7 @@ type shape struct {
 	t    uint64
 }
 
+// encoders is bounded because clients choose the degree and the prime.
 var encoders, _ = lru.New[shape, *Encoder](32) // fails only for a size below 1
 
 // NewEncoder returns the encoder of degree 2^logN for a prime t = 1 modulo 2n.
@@ -56,17 +64,18 @@ func NewEncoder(logN int, t uint64) (*Encoder, error) {
 		return nil, err
 	}
 	e := &Encoder{public: public, private: private.SubRings[0], slotAt: slotOrder(logN)}
-	e.roots = sync.OnceValue(func() []uint64 {
-		x := make([]uint64, 1<<logN)
+	e.roots = sync.OnceValue(func() he.SlotVector {
+		x, roots := make(he.Coeffs, 1<<logN), make(he.SlotVector, 1<<logN)
 		x[1] = 1
-		e.Decode(x, x)
-		return x
+		e.Decode(roots, x)
+		return roots
 	})
 	encoders.Add(shape{logN, t}, e)
 	return e, nil
 }
 
-// slotOrder uses that place j of an NTT holds m(ψ^(2·bitreverse(j)+1)).
+// slotOrder returns the slot at each place of an NTT. Place j holds the value at
+// ψ^(2·bitreverse(j)+1), so that at the inverse root is at place n-1-j.
 func slotOrder(logN int) []uint32 {
 	n := uint32(1) << logN
 	slotAt := make([]uint32, n)
@@ -79,28 +88,28 @@ func slotOrder(logN int) []uint32 {
 
 // Encode sets coeffs to the polynomial whose slots are the public values. The
 // two must not overlap.
-func (e *Encoder) Encode(coeffs, values []uint64) {
-	e.gather(coeffs, values)
-	e.public.INTT(coeffs, coeffs)
+func (e *Encoder) Encode(coeffs he.Coeffs, values he.SlotVector) {
+	e.public.INTT(coeffs, e.gather(coeffs, values))
 }
 
 // EncodePrivate is Encode for secret values, which stay out of our own kernels.
-func (e *Encoder) EncodePrivate(coeffs, values []uint64) {
-	e.gather(coeffs, values)
-	e.private.INTT(coeffs, coeffs)
+func (e *Encoder) EncodePrivate(coeffs he.Coeffs, values he.SlotVector) {
+	e.private.INTT(e.gather(coeffs, values), coeffs)
 }
 
-func (e *Encoder) gather(coeffs, values []uint64) {
-	coeffs = coeffs[:len(e.slotAt)]
+// gather puts the values in the order of an NTT, in the memory of scratch.
+func (e *Encoder) gather(scratch []uint64, values he.SlotVector) kernel.NTTRow {
+	points := kernel.NTTRow(scratch[:len(e.slotAt)])
 	for place, slot := range e.slotAt {
-		coeffs[place] = values[slot]
+		points[place] = values[slot]
 	}
+	return points
 }
 
-// Decode sets values to the slots of coeffs, which may be secret and may be the
-// same slice.
-func (e *Encoder) Decode(values, coeffs []uint64) {
-	points := slices.Clone(coeffs[:len(e.slotAt)])
+// Decode sets values to the slots of coeffs, which may be secret. The two may
+// share their memory.
+func (e *Encoder) Decode(values he.SlotVector, coeffs he.Coeffs) {
+	points := kernel.NTTRow(slices.Clone(coeffs[:len(e.slotAt)]))
 	e.private.NTT(points, points)
 	for place, slot := range e.slotAt {
 		values[slot] = points[place]
