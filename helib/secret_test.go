@@ -22,19 +22,37 @@ var probed = Params{M: 1024, P: 65537, Bits: 100, C: 1, Insecure: true}
 // exceeded: most uniform secrets are above it.
 const secretsDrawn = 32
 
-// plusOne adds 1 to one half of the first ciphertext in native data, which for
-// a public key is its encryption of zero. The constant 1 is 1 in every residue.
-func plusOne(native []byte, half int) []byte {
+// residues returns the 8 bytes of each residue in one half of the first ciphertext
+// in native data, which for a public key is its encryption of zero.
+func residues(native []byte, half int) [][]byte {
 	const word = 8
 	n := probed.M / 2
 	at := bytes.Index(native, []byte("|CX[")) + 4 + 8*word // past the moduli, factors and bounds
 	primes := int(binary.LittleEndian.Uint64(native[at:]))
 	primeSet, row := (1+primes)*word, (1+n)*word
 	at += primeSet + word + half*(primeSet+primes*row+3*word) + primeSet
+	var all [][]byte
 	for i := range primes {
 		for j := range n {
-			residue := native[at+i*row+(1+j)*word:]
-			binary.LittleEndian.PutUint64(residue, binary.LittleEndian.Uint64(residue)+1)
+			all = append(all, native[at+i*row+(1+j)*word:][:word])
+		}
+	}
+	return all
+}
+
+// plusOne adds 1 to that half. The constant 1 is 1 in every residue.
+func plusOne(native []byte, half int) []byte {
+	for _, residue := range residues(native, half) {
+		binary.LittleEndian.PutUint64(residue, binary.LittleEndian.Uint64(residue)+1)
+	}
+	return native
+}
+
+// zeroed makes those halves zero.
+func zeroed(native []byte, halves ...int) []byte {
+	for _, half := range halves {
+		for _, residue := range residues(native, half) {
+			clear(residue)
 		}
 	}
 	return native
@@ -127,4 +145,20 @@ func TestEncryptionSecretsAreUniform(t *testing.T) {
 		all = append(all, p.ternary(t, p.open(altered.Encrypt(nil)))...)
 	}
 	assertUniform(t, all)
+}
+
+// Under a public key of zeros, an encryption of zero is P·(e0, e1): its errors alone.
+// With one of them removed, the noise is P·e0 or P·e1·s.
+func TestEncryptionAddsAnErrorToEachHalf(t *testing.T) {
+	p := newParty(t, probed, KeyOptions{})
+	blank := must(p.UnmarshalPublicKey(zeroed(must(p.public.MarshalNative()), 0, 1)))
+	budget := func(without ...int) float64 {
+		native := zeroed(must(must(blank.Encrypt(nil)).MarshalNative()), without...)
+		return must(p.secret.Budget(must(p.public.UnmarshalCiphertext(native))))
+	}
+	// Budget counts the greatest coefficient. Among 512 it lies within a bit of 3.7
+	// deviations, but for a chance below 10^-9.
+	noiseless, e0 := budget(0, 1), math.Log2(3.7*3.2*float64(probed.P))
+	assert.InDelta(t, e0, noiseless-budget(1), 1, "bits of noise from e0")
+	assert.InDelta(t, e0+math.Log2(2.0/3*float64(probed.M/2))/2, noiseless-budget(0), 1, "bits of noise from e1")
 }

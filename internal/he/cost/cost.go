@@ -4,8 +4,8 @@
 //
 // Every operation is counted in two units, transforms of a row and passes over a
 // row, where a ciphertext of level l has two halves of l+1 rows. The factors are
-// rough. Both parties plan with them, so changing one can change which ring and
-// keys a query gets, but never its result.
+// rough. Changing one can change which ring and keys a query gets, and whether
+// a server admits it, but never its result.
 package cost
 
 import "github.com/gopdq/gopdq/internal/he"
