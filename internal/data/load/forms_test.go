@@ -20,6 +20,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/gopdq/gopdq/internal/data/load/charset"
 	"github.com/gopdq/gopdq/internal/data/table"
 )
 
@@ -115,12 +116,12 @@ func TestEveryFormGivesOneTable(t *testing.T) {
 	database := databaseOf(t, s.script())
 	forms := map[string]string{
 		"plain.csv":              text,
-		"mark.csv":               byteOrderMark + text,
+		"mark.csv":               charset.ByteOrderMark + text,
 		"decomposed.csv":         norm.NFD.String(text),
 		"utf-16.txt":             encoded(t, unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), tabs),
 		"utf-16be unmarked.csv":  encoded(t, unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), text),
 		"windows-1252.csv":       encoded(t, charmap.Windows1252, text),
-		"gb18030 marked.csv":     encoded(t, simplifiedchinese.GB18030, byteOrderMark+text),
+		"gb18030 marked.csv":     encoded(t, simplifiedchinese.GB18030, charset.ByteOrderMark+text),
 		"gb18030.csv":            encoded(t, simplifiedchinese.GB18030, text),
 		"tabs.tsv":               tabs,
 		"bars.csv":               s.spelled(spelling{separator: "|"}),
@@ -161,13 +162,13 @@ func TestEveryFormGivesOneTable(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			got, _, err := Read(t.Context(), "people", strings.NewReader(content), Options{})
 			require.NoError(t, err)
-			require.True(t, assert.ObjectsAreEqual(want, got), "%.300s", dump(got))
+			require.Equal(t, dump(want), dump(got))
 
 			path := filepath.Join(t.TempDir(), name)
 			require.NoError(t, os.WriteFile(path, []byte(content), 0o400))
 			got, _, err = File(t.Context(), path, Options{})
 			require.NoError(t, err)
-			require.True(t, assert.ObjectsAreEqual(want.Columns, got.Columns))
+			require.Equal(t, dump(want), dump(got))
 		})
 	}
 }

@@ -2,6 +2,7 @@ package load
 
 import (
 	"encoding/csv"
+	"slices"
 	"strings"
 	"testing"
 	"unicode/utf8"
@@ -9,7 +10,10 @@ import (
 	"github.com/stretchr/testify/require"
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/gopdq/gopdq/internal/data/load/grid"
+	"github.com/gopdq/gopdq/internal/data/load/numeral"
 	"github.com/gopdq/gopdq/internal/data/table"
+	"github.com/gopdq/gopdq/internal/data/value"
 )
 
 // checkRead holds that any input gives a sound table or an error, and no message
@@ -23,6 +27,7 @@ func checkRead(t *testing.T, content string, o Options) {
 	}
 	require.False(t, strings.ContainsAny(strings.Join(report.Notes, ""), "\x1b\n"))
 	for _, c := range loaded.Columns {
+		requireKeysAgree(t, loaded, c)
 		require.Equal(t, loaded.Rows, len(c.Ints)+len(c.Bigs)+len(c.Ends))
 		for row := range loaded.Rows {
 			s := c.String(row)
@@ -31,8 +36,18 @@ func checkRead(t *testing.T, content string, o Options) {
 	}
 }
 
+// requireKeysAgree holds that the stored key of each cell is the one that a client
+// works out for it.
+func requireKeysAgree(t *testing.T, loaded *table.Table, c *table.Column) {
+	offered := value.Offered(&table.Table{Rows: loaded.Rows, Columns: []*table.Column{c}}, nil).Columns
+	for row := range loaded.Rows {
+		want := value.Cell(c, row).Declared(c.Traits).Key(c.Traits)
+		require.Zero(t, value.Compare(want, value.Cell(offered[len(offered)-1], row)), "%q", c.String(row))
+	}
+}
+
 func FuzzRead(f *testing.F) {
-	for i, c := range readings {
+	for i, c := range slices.Concat(readings, rowReadings, typeReadings, formReadings) {
 		f.Add(c.content, byte(i))
 	}
 	for _, c := range faults {
@@ -61,9 +76,9 @@ func FuzzCell(f *testing.F) {
 		f.Add(cell)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		for _, style := range []styles{pointStyle, commaStyle} {
-			if readNumber(text).styles&style != 0 {
-				_, ok := cell{text: text}.value(style)
+		for _, style := range []numeral.Styles{numeral.Point, numeral.Comma} {
+			if numeral.Read(text).Styles&style != 0 {
+				_, ok := numeral.Value(text, style)
 				require.True(t, ok)
 			}
 		}
@@ -73,7 +88,7 @@ func FuzzCell(f *testing.F) {
 		var content strings.Builder
 		require.NoError(t, csv.NewWriter(&content).WriteAll([][]string{{"a", "b"}, {"1", text}, {"2", "x"}}))
 		got, _ := read(t, content.String(), Options{Encoding: "utf-8", Separator: ",", Header: "1"})
-		want := norm.NFC.String(trim(text))
+		want := norm.NFC.String(grid.Trim(text))
 		if want == "" {
 			want = "~"
 		}

@@ -11,10 +11,13 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/gopdq/gopdq/internal/data/load/grid"
+	"github.com/gopdq/gopdq/internal/data/load/window"
 )
 
 func TestLongCellsComeBackWhole(t *testing.T) {
-	for _, size := range []int{3 << 10, 10<<10 + 1, maxCell} {
+	for _, size := range []int{3 << 10, 10<<10 + 1, grid.MaxCell} {
 		long := strings.Repeat("汉,\"\n", size/6-1)
 		long += strings.Repeat("x", size-len(long))
 		for _, content := range []string{
@@ -34,7 +37,7 @@ func TestWindowEnds(t *testing.T) {
 		{`[{"a":"%s","b":1}`, ",\r\n" + `{"a" : "é\"", "b":22}]`, "|é\"; b integer: 1|22"},
 	} {
 		for shift := range len(c.row) + 1 {
-			filler := strings.Repeat("x", sampleBytes-shift-len(c.head)+2)
+			filler := strings.Repeat("x", window.SampleBytes-shift-len(c.head)+2)
 			got, _ := read(t, fmt.Sprintf(c.head, filler)+c.row, Options{})
 			require.Equal(t, c.want, strings.TrimPrefix(got, "a text: "+filler))
 		}
@@ -63,7 +66,7 @@ func TestEndlessInputIsRefused(t *testing.T) {
 		{"a,b\n1,\"", '\n', "line 2, column 2: the cell is longer"},
 		{"a,b\n1,\"", '"', "line 2, column 2: the cell is longer"},
 		{`{"a":"`, 'x', "the row is longer"},
-		{strings.Repeat("a,", maxColumns+1), 'x', "4,096 columns"},
+		{strings.Repeat("a,", grid.MaxColumns+1), 'x', "4,096 columns"},
 	} {
 		_, _, err := Read(t.Context(), "t", io.MultiReader(strings.NewReader(c.start), c.rest), Options{})
 		require.ErrorContains(t, err, c.want)
@@ -74,24 +77,24 @@ func TestLimits(t *testing.T) {
 	rows := "a,b\n" + strings.Repeat("1,2\n", 300_000)
 	for _, c := range []struct {
 		content, want string
-		lower         func(*limits)
+		lower         func(*grid.Limits)
 	}{
-		{rows, "1,000 rows", func(l *limits) { l.rows = 1000 }},
-		{rows, "1,000 cells", func(l *limits) { l.cells = 1000 }},
-		{rows, "larger than the limit", func(l *limits) { l.bytes = 1000 }},
-		{gzipped(t, rows), "200 times its size", func(l *limits) { l.free = 1000 }},
-		{workbookOf(t, nil, nil), "unpacks to more than", func(l *limits) { l.free, l.ratio = 0, 1 }},
+		{rows, "1,000 rows", func(l *grid.Limits) { l.Rows = 1000 }},
+		{rows, "1,000 cells", func(l *grid.Limits) { l.Cells = 1000 }},
+		{rows, "larger than the limit", func(l *grid.Limits) { l.Bytes = 1000 }},
+		{gzipped(t, rows), "200 times its size", func(l *grid.Limits) { l.Free = 1000 }},
+		{workbookOf(t, nil, nil), "unpacks to more than", func(l *grid.Limits) { l.Free, l.Ratio = 0, 1 }},
 	} {
 		l, err := newLoader(t.Context(), "t", Options{})
 		require.NoError(t, err)
-		c.lower(&l.limits)
-		_, _, err = l.load("t", strings.NewReader(c.content))
+		c.lower(&l.file.Limits)
+		_, err = l.load("t", strings.NewReader(c.content))
 		require.ErrorContains(t, err, c.want)
 	}
 }
 
 func TestFailedReadIsNotAShortTable(t *testing.T) {
-	for _, start := range []string{"", "a\n1\n", "a\né\n", `{"a":1}`, "a\n" + strings.Repeat("1\n", sampleBytes)} {
+	for _, start := range []string{"", "a\n1\n", "a\né\n", `{"a":1}`, "a\n" + strings.Repeat("1\n", window.SampleBytes)} {
 		_, _, err := Read(t.Context(), "t", io.MultiReader(strings.NewReader(start), iotest.ErrReader(io.ErrUnexpectedEOF)), Options{})
 		require.ErrorIs(t, err, io.ErrUnexpectedEOF)
 	}

@@ -1,6 +1,7 @@
 package load
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
@@ -15,12 +16,14 @@ import (
 
 func typed(column, kind string) Options { return Options{Types: map[string]string{column: kind}} }
 
-// readings pair a file with its table. Where note is empty, there must be none.
-var readings = []struct {
+// reading pairs a file with its table. Where note is empty, there must be none.
+type reading struct {
 	name, content string
 	options       Options
 	want, note    string
-}{
+}
+
+var readings = []reading{
 	{name: "no rows", content: "a,b\n", want: "a text: ; b text: "},
 	{name: "repeated Chinese key", content: "姓名,城市\n张伟,北京\n张伟,上海\n", want: "姓名 text: 张伟|张伟; 城市 text: 北京|上海"},
 	{name: "quoted line ends", content: "a,b\r\n\"x\r\ny\",\"\"\"\"\rz,5\" nail", want: "a text: x\r\ny|z; b text: \"|5\" nail"},
@@ -28,9 +31,9 @@ var readings = []struct {
 	{name: "unnamed", content: ",a,,b\n0,x,,y\n", want: "column1 integer: 0; a text: x; column3 text: ~; b text: y", note: "gives no name"},
 	{name: "unnamed index over text", content: ",a\nx,y\nz,w\n", want: "column1 text: x|z; a text: y|w", note: "gives no name"},
 	{name: "repeated names", content: "a,A,a_2\nx,y,z\n", want: "a text: x; A_3 text: y; a_2 text: z", note: "the name repeats"},
-	{name: "hash in header", content: "#,name\n1,x\n#2,y\n", want: "# text: 1|#2; name text: x|y"},
+	{name: "hash in header", content: "#,name\n1,x\n#2,y\n", want: "# text: 1|#2; name text: x|y", note: `holds "#2"`},
 	{name: "commented header", content: "# note\n# x,y\n1,2\n", want: "# x integer: 1; y integer: 2"},
-	{name: "comment as wide as the header", content: "# by us, today\nname,age\nAl,5\nBo,6\n", want: "name text: Al|Bo; age integer: 5|6"},
+	{name: "comment as wide as the header", content: "# by us, today\nname,age\nAl,5\nBo,6\n", want: "name text: Al|Bo; age integer: 5|6", note: "line 2 was taken"},
 	{name: "title over text", content: "Staff\nname,city\nAl,Rome\n", want: "name text: Al; city text: Rome", note: "line 2 was taken as the header"},
 	{name: "title over years", content: "GDP,,\nland,2020,2021\nX,1.5,2.5\n", want: "land text: X; 2020 decimal: 1.5; 2021 decimal: 2.5", note: "line 2 was taken"},
 	{name: "details as wide as the table", content: "Bank,Ours\nOwner,Al\n\nday,sum\n1,2\n", want: "day integer: 1; sum integer: 2", note: "line 4 was taken"},
@@ -54,8 +57,8 @@ var readings = []struct {
 
 	{name: "codes", content: "zip,tel,ip\n00501,+4930123,192.168.100.200\n10001,+4940123,10.100.100.101\n", want: "zip text: 00501|10001; tel text: +4930123|+4940123; ip text: 192.168.100.200|10.100.100.101"},
 	{name: "signs", content: "a\n+1\n−2\n３\n", want: "a integer: 1|-2|3"},
-	{name: "large", content: "a,b\n123456789012345678901234567890,1e2\n", want: "a decimal: 123456789012345678901234567890; b integer: 100"},
-	{name: "too many digits", content: "a\n1e-200\n", want: "a text: 1e-200", note: "100 digits"},
+	{name: "large", content: "a,b\n123456789012345678901234567890,1e+2\n", want: "a decimal: 123456789012345678901234567890; b integer: 100"},
+	{name: "too many digits", content: "a\n1e-400\n1e+400\n", want: "a text: 1e-400|1e+400", note: "700 digits"},
 	{name: "marks", content: "a,b,c\nNA,NA,-\n1,x,-\n", want: "a integer: ~|1; b text: NA|x; c text: -|-", note: `column "a": "NA" was read as NULL`},
 	{name: "null given", content: "a,b\n-99,NA\n1,x\n", options: Options{Nulls: []string{"-99", "NA"}}, want: "a integer: ~|1; b text: ~|x"},
 	{name: "point with commas", content: "a,b\n1.234,x\n", want: "a decimal: 1.234; b text: x"},
@@ -83,7 +86,9 @@ var readings = []struct {
 	{name: "JSON nests", content: `{"a": {"b": [1, "}"]}}`, want: `a text: {"b":[1,"}"]}`, note: "JSON text"},
 }
 
-func TestReadings(t *testing.T) {
+func TestReadings(t *testing.T) { checkReadings(t, readings) }
+
+func checkReadings(t *testing.T, readings []reading) {
 	for _, c := range readings {
 		t.Run(c.name, func(t *testing.T) {
 			got, notes := read(t, c.content, c.options)
@@ -107,7 +112,7 @@ var faults = []struct {
 	{content: "name,city\nNg,Al,Rome\nBo,Oslo\n", want: "line 2, column 3"},
 	{content: "name,age\nNg,Al,5\nBo,6\n", want: "line 2, column 3"},
 	{content: "a,b\n1,\"x\n2,y\n", want: "line 2, column 2: this quote is never closed"},
-	{content: "a,b\n1,\"x\\\"y\"\n", want: "line 2, column 2: text follows the quote"},
+	{content: "a,b\n1,\"x\"y\"\n", want: "line 2, column 2: text follows the quote"},
 	{content: "a,b\né,ü\nx,\xe9\n", want: "line 3, column 2: this is not valid UTF-8"},
 	{content: "a;b\nx;1.234\n", want: `line 2, column "b": "1.234" may have decimals or thousands`},
 	{content: "a\tb\nx\t1,234\n", want: "--decimal"},
@@ -187,8 +192,6 @@ func TestCodePages(t *testing.T) {
 func TestReportFacts(t *testing.T) {
 	_, report, err := Read(t.Context(), "t", strings.NewReader("\uFEFF# x\na;b\n1,5;31.01.2024\n"), Options{})
 	require.NoError(t, err)
-	assert.Equal(t, []Fact{
-		{"format", "delimited text"}, {"separator", "semicolon"}, {"header", "line 2"}, {"encoding", "UTF-8 with a byte-order mark"},
-		{"decimal mark", `comma, in column "a"`}, {"date order", `day, month, year, in column "b"`},
-	}, report.Facts)
+	assert.Equal(t, `[{format delimited text} {separator semicolon} {header line 2} {encoding UTF-8 with a byte-order mark} `+
+		`{decimal mark comma, in column "a"} {date order day, month, year, in column "b"}]`, fmt.Sprint(report.Facts))
 }

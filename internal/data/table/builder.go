@@ -50,8 +50,11 @@ func (b *Builder) AddNull() {
 }
 
 // AddText appends valid UTF-8 to a Text column.
-func (b *Builder) AddText(s string) {
-	b.text.WriteString(norm.NFC.String(s))
+func (b *Builder) AddText(s string) { b.AddExact(norm.NFC.String(s)) }
+
+// AddExact is AddText for a Key column, whose text must not be normalised again.
+func (b *Builder) AddExact(s string) {
+	b.text.WriteString(s)
 	b.column.Ends[b.row] = b.text.Len()
 	b.row++
 }

@@ -8,8 +8,8 @@ import (
 )
 
 // MaxDigits bounds a column's numbers: the digits before the point in its
-// largest, plus the decimals of its finest.
-const MaxDigits = 100
+// largest, plus the decimals of its finest. Any 64-bit floats fit together.
+const MaxDigits = 700
 
 // The bounds on a number's spelling, which keep its exact value small.
 const (
@@ -62,6 +62,7 @@ func ScanNumber(s string) (Number, bool) {
 	return n, true
 }
 
+// setDigits takes the digits before and after the point as one whole number.
 func (n *Number) setDigits(negative bool, whole, fraction string) {
 	const alwaysFit = 18
 	if len(whole)+len(fraction) > alwaysFit {

@@ -27,6 +27,11 @@ type Table struct {
 	Name    string
 	Rows    int
 	Columns []*Column
+	// Fields are those nested in the columns' cells.
+	Fields []*Column
+	// Alias, if not empty, is a second name: a database's own for a table that is
+	// named after its file.
+	Alias string
 }
 
 // Column stores numbers as whole multiples of 10^-Scale, dates as days since
@@ -35,6 +40,8 @@ type Column struct {
 	Name  string
 	Kind  Kind
 	Scale int
+	Role  Role
+	Traits
 
 	Nulls []bool     // nil when no cell is NULL
 	Ints  []int64    // numbers and dates, when every one fits; 0 for NULL

@@ -65,13 +65,13 @@ func TestFromValuesRefuses(t *testing.T) {
 		"not valid UTF-8":                                     {"\xff"},
 		"cannot hold a []uint8":                               {[]byte("a")},
 		"year 10000":                                          {time.Date(10000, 1, 1, 0, 0, 0, 0, time.UTC)},
-		"more than 100 digits":                                {1e50, 1e-50},
+		"more than 700 digits":                                {json.Number("1e350"), json.Number("1e-350")},
 	} {
 		_, err := column(values...)
 		require.ErrorContains(t, err, want)
 	}
-	_, err := column(9e49, 1e-50)
-	require.NoError(t, err, "exactly 100 digits")
+	_, err := column(math.MaxFloat64, math.SmallestNonzeroFloat64)
+	require.NoError(t, err, "any floats fit together")
 	_, err = FromValues("t", []string{"Été", "E\u0301TÉ"}, nil)
 	require.ErrorContains(t, err, "columns 1 and 2 are both named")
 	_, err = FromValues("t", []string{"a"}, [][]any{{1, 2}})

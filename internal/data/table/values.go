@@ -24,7 +24,8 @@ func FromValues(name string, columns []string, rows [][]any) (*Table, error) {
 	built := make([]*Column, len(columns))
 	for i, column := range columns {
 		var err error
-		if built[i], err = columnFromValues(column, i, rows); err != nil {
+		built[i], err = columnFromValues(column, i, rows)
+		if err != nil {
 			return nil, fmt.Errorf("column %q: %w", column, err)
 		}
 	}
@@ -48,7 +49,7 @@ func columnFromValues(name string, index int, rows [][]any) (*Column, error) {
 			break
 		}
 	}
-	b := NewBuilder(name, kind, len(rows))
+	b, truths := NewBuilder(name, kind, len(rows)), kind == Decimal
 	for i, row := range rows {
 		switch v, err := valueOf(row[index]); {
 		case err != nil:
@@ -64,9 +65,14 @@ func columnFromValues(name string, index int, rows [][]any) (*Column, error) {
 			b.AddDate(v.days)
 		default:
 			b.AddNumber(v.number)
+			truths = truths && reflect.ValueOf(row[index]).Kind() == reflect.Bool
 		}
 	}
-	return b.Column()
+	c, err := b.Column()
+	if err == nil && truths {
+		c.Collation = Boolean
+	}
+	return c, err
 }
 
 func valueOf(cell any) (value, error) {

@@ -7,8 +7,8 @@ import (
 
 // ErrUnsure reports a division whose result in SQLite depends on rows that the
 // client has not seen.
-var ErrUnsure = errors.New("this sum of decimals is whole, so SQLite might divide it as an integer\n" +
-	"hint: multiply the sum by 1.0 first")
+var ErrUnsure = errors.New("this sum of decimals, or cell among floats, is whole, so SQLite might divide it as an integer\n" +
+	"hint: multiply it by 1.0 first")
 
 // Arith returns x op y for op among + - * / %.
 func Arith(op byte, x, y Value) (Value, error) {
@@ -17,6 +17,9 @@ func Arith(op byte, x, y Value) (Value, error) {
 	}
 	if !x.IsNumber() || !y.IsNumber() {
 		return Value{}, errors.New("arithmetic takes numbers, and not text")
+	}
+	if x.IsInfinite() || y.IsInfinite() {
+		return Value{}, errors.New("arithmetic takes finite numbers, and a row holds an infinity\nhint: leave that row out in WHERE")
 	}
 	out := Value{Type: max(x.Type, y.Type), Num: new(big.Rat), Class: max(x.Class, y.Class)}
 	if x.Class == Real || y.Class == Real {
@@ -49,7 +52,7 @@ func Arith(op byte, x, y Value) (Value, error) {
 			out.Num.SetInt(truncate(out.Num))
 		}
 	}
-	if out.Class != Real && !out.Num.Num().IsInt64() {
+	if !out.Num.Num().IsInt64() && (out.Class != Real || out.Type == Integer) {
 		out.Type, out.Class = max(out.Type, Decimal), Real
 	}
 	return out, nil

@@ -22,15 +22,20 @@ const (
 	Float        // a quotient, which prints rounded
 	Text
 	Date
+	Blob // its Text is 0x and the bytes in lower-case hexadecimal
 )
 
 // Value is a cell, a constant or a result. The zero Value is NULL.
 type Value struct {
 	Type Type
 	Num  *big.Rat
+	// Text is empty for a number, unless that is an infinity.
 	Text string
 	// Class says how a number divides.
 	Class Class
+	// Moment is the whole of a Date that a program gave with a time of day, in
+	// RFC 3339. Only a column of timestamps looks at it.
+	Moment string
 }
 
 // Class is SQLite's storage class of a number. It stores a whole number in a
@@ -41,7 +46,7 @@ type Class uint8
 const (
 	Whole  Class = iota
 	Real         // has a fraction, or came from a number that had one
-	Unsure       // a whole sum of decimals, which is Whole only if every term was
+	Unsure       // whole, but it may be stored as a float, or be a sum of such
 )
 
 // Number returns the value of an exact number as a column of decimals holds it.
@@ -90,9 +95,13 @@ func (v Value) IsNull() bool { return v.Type == Null }
 // IsNumber reports whether v is a number.
 func (v Value) IsNumber() bool { return v.Num != nil }
 
+// IsInfinite reports whether v is an infinity. Its Num is beyond every other
+// number, and serves only to compare.
+func (v Value) IsInfinite() bool { return v.Num != nil && v.Text != "" }
+
 // String returns the canonical spelling, and "" for NULL.
 func (v Value) String() string {
-	if !v.IsNumber() {
+	if !v.IsNumber() || v.IsInfinite() {
 		return v.Text
 	}
 	if digits, exact := v.Num.FloatPrec(); exact {
@@ -107,7 +116,7 @@ func Compare(a, b Value) int {
 	switch {
 	case a.IsNumber() && b.IsNumber():
 		return a.Num.Cmp(b.Num)
-	case a.Type >= Text && b.Type >= Text:
+	case a.Type >= Text && b.Type >= Text && (a.Type == Blob) == (b.Type == Blob):
 		return strings.Compare(a.Text, b.Text)
 	}
 	return cmp.Compare(a.Type, b.Type)
@@ -155,7 +164,7 @@ func (v Value) Numeric() Value {
 // Operand is Numeric for arithmetic, where the text 2.0 is real and 2 is not.
 func (v Value) Operand() Value {
 	n := v.Numeric()
-	if n.IsNumber() && strings.ContainsAny(v.Text, ".eE") {
+	if v.Type == Text && n.IsNumber() && strings.ContainsAny(v.Text, ".eE") {
 		n.Type, n.Class = Decimal, Real
 	}
 	return n

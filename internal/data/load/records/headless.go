@@ -1,0 +1,119 @@
+package records
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/gopdq/gopdq/internal/data/load/numeral"
+	"github.com/gopdq/gopdq/internal/data/table"
+)
+
+// role is what a table's first record seems to be.
+type role uint8
+
+const (
+	names    role = iota
+	doubtful      // nothing tells it from the rows below
+	entry         // the first of a list of addresses, digests or the like
+)
+
+// marks is a set of the kinds of character that tell names from data.
+type marks uint8
+
+const (
+	digitMark marks = 1 << iota
+	capitalMark
+	pointMark
+	atMark
+	colonMark
+)
+
+func marksOf(cell string) (m marks) {
+	for _, r := range cell {
+		switch {
+		case unicode.IsDigit(r):
+			m |= digitMark
+		case unicode.IsUpper(r):
+			m |= capitalMark
+		case r == '.':
+			m |= pointMark
+		case r == '@':
+			m |= atMark
+		case r == ':':
+			m |= colonMark
+		}
+	}
+	return m
+}
+
+// sharedMarks returns those that nine in ten of a column's values have.
+func sharedMarks(rows []Record, column int) (shared marks) {
+	values, having := 0, map[marks]int{}
+	for _, r := range rows {
+		if column >= len(r.Cells) || numeral.IsMissing(r.Cells[column]) || r.Remark() {
+			continue
+		}
+		values++
+		for m := marksOf(r.Cells[column]); m != 0; m &= m - 1 {
+			having[m&-m]++
+		}
+	}
+	for mark, n := range having {
+		if 10*n >= 9*values {
+			shared |= mark
+		}
+	}
+	return shared
+}
+
+// roleOf takes the first record for names if it has a word over numbers or dates,
+// or a cell that is a usual name, or one that lacks a mark of the cells below it.
+func roleOf(records []Record) role {
+	first, below := records[0], records[1:]
+	words, values := overValues(records)
+	if words > 0 {
+		return names
+	}
+	if values > 0 && len(first.Cells) == 1 {
+		return entry
+	}
+	for column, cell := range first.Cells {
+		if cell == "" || isValue(cell) {
+			continue
+		}
+		own, shared := marksOf(cell), sharedMarks(below, column)
+		const digestLength = 16
+		technical := own&shared&(pointMark|atMark) != 0 || own&shared&digitMark != 0 && len(cell) >= digestLength
+		switch {
+		case values > 0: // the other cells are no match for a value over values
+		case isUsualName(cell) && !technical, shared&^own != 0:
+			return names
+		case len(first.Cells) == 1 && technical && !strings.Contains(cell, " ") && !isUsualName(cell):
+			return entry
+		}
+	}
+	return doubtful
+}
+
+var usualNames = strings.Fields(`
+	name names firstname lastname surname fullname username user login id key value code type kind label title text word
+	item items category status description comment note notes city town country state region address street zip email mail
+	phone domain host hostname url ip hash digest sha md password date time year age price amount count number total
+	company product colour color language question answer source target tag column field
+	vorname nachname ort stadt land nom prénom ville pays nombre apellido ciudad país nome cidade città naam
+	имя фамилия город 姓名 名称 城市 名前 氏名 住所 이름 도시`)
+
+// isUsualName reports whether a cell is a single letter, or only words of which
+// one often names a column.
+func isUsualName(cell string) bool {
+	words := strings.FieldsFunc(table.Fold(cell), func(r rune) bool { return !unicode.IsLetter(r) })
+	usual := func(word string) bool { return slices.Contains(usualNames, word) }
+	switch {
+	case len(cell) == 1:
+		return len(words) == 1
+	case marksOf(cell)&(pointMark|atMark|colonMark) != 0: // user.name, but not mail.example.org
+		return len(words) > 0 && !slices.ContainsFunc(words, func(word string) bool { return !usual(word) })
+	}
+	return slices.ContainsFunc(words, usual)
+}

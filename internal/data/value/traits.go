@@ -1,0 +1,159 @@
+package value
+
+import (
+	"math/big"
+	"regexp"
+	"strings"
+	"time"
+
+	"github.com/gopdq/gopdq/internal/data/table"
+)
+
+// aboveText is greater than every text, since no UTF-8 holds its byte.
+const aboveText = "\xf5"
+
+var (
+	blobSpelling = regexp.MustCompile(`^0x([0-9a-f]{2})*$`)
+	// infinite is beyond the numbers that can be spelled.
+	infinite = new(big.Rat).SetInt(Pow10(1500))
+)
+
+// Declared returns what a stored cell stands for in a column with these traits.
+func (v Value) Declared(t table.Traits) Value {
+	if v.Type == Text {
+		v = v.decoded(t)
+	}
+	if v.IsNumber() && v.Class == Whole {
+		switch t.Floats {
+		case table.AllFloats:
+			v.Class = Real
+		case table.SomeFloats:
+			v.Class = Unsure
+		}
+	}
+	return v
+}
+
+// decoded returns the BLOB or number that a text stands for, if any. Among other
+// text, only the spelling that the number would have stands for it.
+func (v Value) decoded(t table.Traits) Value {
+	switch {
+	case t.Blobs && blobSpelling.MatchString(v.Text):
+		return Value{Type: Blob, Text: v.Text}
+	case !t.Numbers:
+		return v
+	case !t.Mixed || v.Text == "+Inf" || v.Text == "-Inf":
+		return v.extended()
+	}
+	if n := v.Numeric(); n.String() == v.Text {
+		return n
+	}
+	return v
+}
+
+// extended is Numeric with the infinities.
+func (v Value) extended() Value {
+	sign := Infinity(v.Text)
+	if v.Type != Text || sign == 0 {
+		return v.Numeric()
+	}
+	return Value{Type: Float, Num: new(big.Rat).Mul(infinite, big.NewRat(int64(sign), 1)), Text: v.Text, Class: Real}
+}
+
+// Converted returns a constant as it is compared with the declared cells of a column.
+func (v Value) Converted(kind table.Kind, t table.Traits) Value {
+	switch {
+	case v.IsNull() || v.Type == Blob:
+		return v
+	case t.Blobs && blobSpelling.MatchString(v.Text):
+		return Value{Type: Blob, Text: v.Text}
+	case t.Collation == table.Boolean:
+		if truth, ok := v.truth(); ok {
+			return truth.For(kind)
+		}
+	case t.Collation == table.Instant:
+		return v
+	case kind == table.Date:
+		return v.For(kind).asDate(t)
+	}
+	switch {
+	case t.Affinity == table.ToNothing:
+		return v
+	case t.Collation == table.Magnitude:
+		return v.extended()
+	case t.Affinity == table.ToNumber:
+		return v.Numeric()
+	}
+	return v.For(kind)
+}
+
+// Against returns the key of a constant. A condition holds of a cell where it
+// holds, by [Compare], of the cell's key and this one.
+func (v Value) Against(kind table.Kind, t table.Traits) Value {
+	v = v.Converted(kind, t)
+	if t.Blobs && !t.Mixed && !v.IsNull() && v.Type != Blob {
+		return Int(0) // any number is below the text that spells the column's BLOBs
+	}
+	return v.Key(t)
+}
+
+// truth returns 1 or 0 for what [Truth] reads.
+func (v Value) truth() (Value, bool) {
+	truth, ok := Truth(v.Numeric().String())
+	if truth {
+		return Int(1), ok
+	}
+	return Int(0), ok
+}
+
+// asDate respells a date or timestamp so that, as text, it sorts among dates as
+// its instant does among their midnights.
+func (v Value) asDate(t table.Traits) Value {
+	instant, ok := Instant(v.Text, t.DateOrder)
+	switch {
+	case !ok:
+		return v
+	case instant.Year() > 9999:
+		return String(aboveText)
+	}
+	return String(strings.TrimSuffix(instant.Format(time.DateTime+".999999999"), " 00:00:00"))
+}
+
+// Rank returns what ORDER BY compares in place of a declared cell. It is the key,
+// except that the numbers in a column of mostly numbers sort by value, before its words.
+func (v Value) Rank(t table.Traits) Value {
+	if t.Like == table.LikeNumbers {
+		return v.extended()
+	}
+	return v.Key(t)
+}
+
+// CompareCells orders a row's cells in two columns, neither of them NULL. As in
+// SQLite, a column of numbers converts the other's text, and text compares by the
+// collation of the first.
+func CompareCells(a, b *table.Column, row int) int {
+	x, y := Cell(a, row).Declared(a.Traits), Cell(b, row).Declared(b.Traits)
+	if a.Collation == table.Instant || b.Collation == table.Instant {
+		first, firstOK := Instant(x.Text, a.DateOrder)
+		second, secondOK := Instant(y.Text, b.DateOrder)
+		if firstOK && secondOK {
+			return first.Compare(second)
+		}
+	}
+	if a.Collation == table.Boolean || b.Collation == table.Boolean {
+		first, firstOK := x.truth()
+		second, secondOK := y.truth()
+		if firstOK && secondOK {
+			return Compare(first, second)
+		}
+	}
+	if convertsToNumber(a) || convertsToNumber(b) {
+		x, y = x.Numeric(), y.Numeric()
+	}
+	return Compare(x.collated(a.Collation), y.collated(a.Collation))
+}
+
+func convertsToNumber(c *table.Column) bool {
+	numbers := c.Kind == table.Integer || c.Kind == table.Decimal || c.Collation == table.Magnitude
+	return c.Affinity == table.ToNumber || numbers && c.Affinity != table.ToNothing
+}
