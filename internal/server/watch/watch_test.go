@@ -40,7 +40,7 @@ func TestAFileMayGoAndBeReplacedByItsLike(t *testing.T) {
 	f, after := watched(t)
 	twin := f.Path + ".new"
 	require.NoError(t, os.WriteFile(twin, []byte("a\n2\n"), 0o600))
-	require.NoError(t, os.Chtimes(twin, time.Time{}, f.read.ModTime()))
+	require.NoError(t, os.Chtimes(twin, time.Time{}, f.read.info.ModTime()))
 	for _, change := range []func() error{func() error { return os.Rename(twin, f.Path) }, func() error { return os.Remove(f.Path) }} {
 		require.NoError(t, change())
 		assert.Equal(t, []Change{None, Settled, None}, []Change{after(0), after(quiet), after(quiet)})
