@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"regexp"
 	"runtime/debug"
 	"strings"
 	"syscall"
@@ -29,6 +30,7 @@ const (
 
 func main() {
 	root := newRoot()
+	root.SetArgs(shieldComments(os.Args[1:]))
 	ran := false
 	root.PersistentPreRun = func(*cobra.Command, []string) { ran = true }
 	cmd, err := root.ExecuteC()
@@ -42,6 +44,21 @@ func main() {
 		complain("pdq: " + err.Error())
 	}
 	os.Exit(exitStatus(err))
+}
+
+// commentedSQL matches a comment that has a line below it. No flag does, unless the
+// line break is in the value after its =.
+var commentedSQL = regexp.MustCompile(`^--([^a-z][^\n]*|[a-z-]*([^a-z=\n-][^\n]*)?)\n`)
+
+// shieldComments keeps SQL that starts with a comment from being taken for a flag,
+// by a space before it.
+func shieldComments(args []string) []string {
+	for i, arg := range args {
+		if commentedSQL.MatchString(arg) && (i == 0 || args[i-1] != "--param") {
+			args[i] = " " + arg
+		}
+	}
+	return args
 }
 
 func newRoot() *cobra.Command {

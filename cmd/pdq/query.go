@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/gopdq/gopdq/internal/data/load/charset"
 	"github.com/gopdq/gopdq/internal/protocol/shape"
 	"github.com/gopdq/gopdq/pdq"
 )
@@ -51,7 +52,7 @@ func (f *queryFlags) prepare(ctx context.Context, cmd *cobra.Command, args []str
 		if err != nil {
 			return nil, q, err
 		}
-		q.SQL = string(text)
+		q.SQL = charset.Unicode(text)
 	}
 	client, _, err := f.source.connect(ctx, cmd, args[0])
 	return client, q, err

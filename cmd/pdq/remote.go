@@ -13,6 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/gopdq/gopdq/internal/data/load/charset"
 	"github.com/gopdq/gopdq/pdq"
 )
 
@@ -53,7 +54,7 @@ func readToken(path string) (string, error) {
 		return strings.TrimSpace(os.Getenv("PDQ_TOKEN")), nil
 	}
 	text, err := readSmall(path)
-	token := strings.TrimSpace(strings.TrimPrefix(string(text), "\ufeff"))
+	token := strings.TrimSpace(charset.Unicode(text))
 	if err == nil && token == "" {
 		err = usage("%s holds no token\nhint: make one with: openssl rand -hex 16", path)
 	}

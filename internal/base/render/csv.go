@@ -43,6 +43,10 @@ func (p *csvPrinter) end() {}
 
 func (p *csvPrinter) field(s string) string {
 	if !p.Raw && formula(s) {
+		if p.Guarded != nil {
+			p.Guarded()
+			p.Guarded = nil
+		}
 		s = "'" + s
 	}
 	if p.Terminal {

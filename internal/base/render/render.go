@@ -39,6 +39,8 @@ func ParseFormat(name string) (Format, error) {
 type Options struct {
 	Raw      bool // do not guard text that a spreadsheet would run
 	Terminal bool // escape control characters
+	// Guarded, if not nil, is called the first time that a text is guarded.
+	Guarded func()
 }
 
 // Write prints the rows, whose cells are nil, string, int64, float64,

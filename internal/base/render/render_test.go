@@ -100,3 +100,11 @@ func TestErrors(t *testing.T) {
 	_, err = ParseFormat("xml")
 	require.ErrorContains(t, err, "hint: use table, csv or json")
 }
+
+func TestGuardingIsToldOnce(t *testing.T) {
+	for raw, want := range map[bool]int{false: 1, true: 0} {
+		told, rows := 0, [][]any{{"plain"}, {"=1"}, {"+2"}}
+		require.NoError(t, Write(io.Discard, CSV, []string{"a"}, slices.Values(rows), Options{Raw: raw, Guarded: func() { told++ }}))
+		assert.Equal(t, want, told)
+	}
+}

@@ -60,6 +60,12 @@ type String struct {
 	Value string
 }
 
+// Blob is a constant such as x'ff00'. Hex is its digits, in lower case.
+type Blob struct {
+	Span
+	Hex string
+}
+
 // Null is the constant NULL.
 type Null struct{ Span }
 

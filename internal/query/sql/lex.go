@@ -1,6 +1,7 @@
 package sql
 
 import (
+	"encoding/hex"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -15,6 +16,7 @@ const (
 	wordToken             // a keyword or a bare name
 	quotedToken           // a name in "", `` or []
 	stringToken
+	blobToken
 	numberToken
 	paramToken
 	symbolToken
@@ -108,7 +110,7 @@ func scan(text string, at int) (token, error) {
 		return token{}, Errorf(text, Span{at, skipWhile(text, at+1, inWord)}, "named parameters are not supported").
 			WithHint("write ? or ?1, ?2, ...; a name that holds %c goes in double quotes", r)
 	case r|0x20 == 'x' && strings.HasPrefix(rest[1:], "'"):
-		return token{}, Errorf(text, Span{at, at + 2}, "BLOB constants are not supported")
+		return scanBlob(text, at)
 	case strings.ContainsRune(curlyQuotes, r):
 		return token{}, Errorf(text, here, "%c is a curly quote", r).
 			WithHint(`use straight quotes: 'text' and "column name"`)
@@ -159,6 +161,18 @@ func scanQuoted(text string, at int) (token, error) {
 			return token{Span: Span{at, end}, kind: kind, value: norm.NFC.String(value)}, nil
 		}
 	}
+}
+
+func scanBlob(text string, at int) (token, error) {
+	t, err := scanQuoted(text, at+1)
+	if err != nil {
+		return t, err
+	}
+	t.Start, t.kind, t.value = at, blobToken, strings.ToLower(t.value)
+	if _, err := hex.DecodeString(t.value); err != nil {
+		return t, Errorf(text, t.Span, "this is not a BLOB").WithHint("write two hexadecimal digits for each byte, as in x'ff00'")
+	}
+	return t, nil
 }
 
 // scanNumber also takes any letters that follow, so that 12ab is one bad number.

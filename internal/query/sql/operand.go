@@ -15,6 +15,8 @@ func (p *parser) operand() Expr {
 		return p.number(t.Start, false)
 	case t.kind == stringToken:
 		return &String{p.next().Span, t.value}
+	case t.kind == blobToken:
+		return &Blob{p.next().Span, t.value}
 	case t.kind == paramToken:
 		return p.param()
 	case p.accept("NULL"):

@@ -151,7 +151,7 @@ var refusals = map[string]string{
 	"SELECT * WHERE (a, b) = (1, 2)":          "a row value",
 	"SELECT TOP 5 a":                          "TOP is not supported",
 	"SELECT +a":                               "a leading +",
-	"SELECT x'00'":                            "BLOB",
+	"SELECT x'0'":                             "BLOB",
 	"SELECT :name":                            "named parameters",
 	"SELECT ?0":                               "numbered from ?1",
 	"SELECT ?99999999999999999999":            "numbered from ?1",
