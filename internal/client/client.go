@@ -27,6 +27,8 @@ type Options struct {
 	FreshKey bool
 	BusyWait time.Duration
 	Logger   *slog.Logger
+	// Files, if not nil, stands in for KeyDir where there are no folders.
+	Files keystore.Files
 }
 
 // Client is safe for concurrent use.
@@ -42,7 +44,10 @@ func New(server api.Transport, url string, o Options) *Client {
 	o.Threads = par.Threads(o.Threads)
 	o.BusyWait = cmp.Or(o.BusyWait, 2*time.Minute)
 	o.Logger = cmp.Or(o.Logger, slog.New(slog.DiscardHandler))
-	return &Client{options: o, server: server, url: url, store: keystore.New(o.KeyDir, o.Logger)}
+	if o.Files == nil {
+		o.Files = keystore.Folder(o.KeyDir)
+	}
+	return &Client{options: o, server: server, url: url, store: keystore.New(o.Files, o.Logger)}
 }
 
 // maxEncryptedSchema bounds the schema of an encrypted table, which holds the

@@ -3,38 +3,38 @@
 package keystore
 
 import (
-	"cmp"
+	"bytes"
 	"context"
 	"errors"
-	"io"
 	"io/fs"
 	"log/slog"
-	"os"
-	"path/filepath"
-	"regexp"
-	"slices"
 	"strconv"
-	"time"
 
-	"github.com/gofrs/flock"
 	lru "github.com/hashicorp/golang-lru/v2"
 
-	"github.com/gopdq/gopdq/internal/base/atomicfile"
 	"github.com/gopdq/gopdq/internal/base/fault"
 	"github.com/gopdq/gopdq/internal/data/schema"
 )
 
-const (
-	maxInMemory = 64
-	maxFiles    = 256
-	// lockTime is how long another process may take over keys that this one could
-	// share. The lock only saves work: a file is always one client's whole entry.
-	lockTime = time.Minute
-)
+const maxInMemory = 64
 
-// Store is safe for concurrent use, and many may share a folder.
+// Files is where a store keeps what outlives it: a folder, or a browser's database.
+type Files interface {
+	// Read returns a file, which then counts as recently used.
+	Read(name string) ([]byte, error)
+	// Write replaces a file, whole or not at all. It may drop others that were not
+	// recently used.
+	Write(name string, data []byte) error
+	// Remove does nothing about a file that is missing.
+	Remove(name string) error
+	// Lock waits a while for other stores that hold the name. It only saves work,
+	// since a file is always one client's whole entry, so it cannot fail.
+	Lock(ctx context.Context, name string) (unlock func())
+}
+
+// Store is safe for concurrent use, and many may share their Files.
 type Store struct {
-	folder string
+	files  Files
 	logger *slog.Logger
 	recent *lru.Cache[string, Entry]
 	// turns lets one goroutine at a time make the keys of a name. Names that
@@ -42,9 +42,9 @@ type Store struct {
 	turns [16]chan struct{}
 }
 
-// New returns a store, in memory alone if folder is "".
-func New(folder string, logger *slog.Logger) *Store {
-	s := &Store{folder: folder, logger: logger}
+// New returns a store.
+func New(files Files, logger *slog.Logger) *Store {
+	s := &Store{files: files, logger: logger}
 	s.recent, _ = lru.New[string, Entry](maxInMemory) // fails only for a size below 1
 	for i := range s.turns {
 		s.turns[i] = make(chan struct{}, 1)
@@ -87,7 +87,7 @@ func (s *Store) Get(ctx context.Context, name, lost string, upload func() (Entry
 	return e, nil
 }
 
-func (s *Store) path(name string) string { return filepath.Join(s.folder, name+".key") }
+const keySuffix = ".key"
 
 func (s *Store) find(name, lost string) (Entry, bool) {
 	if e, ok := s.recent.Get(name); ok && e.Digest != lost {
@@ -98,20 +98,15 @@ func (s *Store) find(name, lost string) (Entry, bool) {
 		return Entry{}, false
 	}
 	s.recent.Add(name, e)
-	_ = os.Chtimes(s.path(name), time.Time{}, time.Now()) // for prune; a folder may be read-only
 	return e, true
 }
 
 func (s *Store) load(name string) (Entry, error) {
-	if s.folder == "" {
-		return Entry{}, fs.ErrNotExist
-	}
-	file, err := os.Open(s.path(name))
+	data, err := s.files.Read(name + keySuffix)
 	if err != nil {
 		return Entry{}, err
 	}
-	defer file.Close()
-	return read(file, name)
+	return read(bytes.NewReader(data), name)
 }
 
 func (s *Store) lock(ctx context.Context, name string) (unlock func(), err error) {
@@ -121,46 +116,21 @@ func (s *Store) lock(ctx context.Context, name string) (unlock func(), err error
 	case <-ctx.Done():
 		return nil, ctx.Err()
 	}
-	file := flock.New(filepath.Join(s.folder, name[:1]+".lock"), flock.SetPermissions(0o600))
-	if s.folder != "" && os.MkdirAll(s.folder, 0o700) == nil {
-		bounded, cancel := context.WithTimeout(ctx, lockTime)
-		defer cancel()
-		_, _ = file.TryLockContext(bounded, 20*time.Millisecond) // see lockTime
-	}
+	release := s.files.Lock(ctx, name[:1])
 	return func() {
-		_ = file.Close()
+		release()
 		<-s.turns[stripe]
 	}, nil
 }
 
 // save replaces a file that is missing, out of date or damaged, but not a newer pdq's.
 func (s *Store) save(name string, e Entry) error {
-	if s.folder == "" {
-		return nil
-	}
 	if _, err := s.load(name); errors.Is(err, fault.ErrVersion) {
-		return &fs.PathError{Op: "keep", Path: s.path(name), Err: err}
+		return &fs.PathError{Op: "keep", Path: name + keySuffix, Err: err}
 	}
-	err := atomicfile.Replace(s.path(name), 0o600, func(w io.Writer) error { return write(w, name, e) })
-	return cmp.Or(err, s.prune())
-}
-
-// ours matches the files that prune may remove: entries, and what a crash left
-// of writing one. An owner's key in the same folder is not among them.
-var ours = regexp.MustCompile(`^[0-9a-f]{32}\.key(\.\w{8}\.partial)?$`)
-
-// prune removes the least recently used files beyond maxFiles.
-func (s *Store) prune() error {
-	entries, err := os.ReadDir(s.folder)
-	var files []fs.FileInfo
-	for _, entry := range entries {
-		if info, err := entry.Info(); err == nil && ours.MatchString(entry.Name()) {
-			files = append(files, info)
-		}
+	var file bytes.Buffer
+	if err := write(&file, name, e); err != nil {
+		return err
 	}
-	slices.SortFunc(files, func(a, b fs.FileInfo) int { return b.ModTime().Compare(a.ModTime()) })
-	for _, file := range files[min(len(files), maxFiles):] {
-		_ = os.Remove(filepath.Join(s.folder, file.Name())) // another client may have been quicker
-	}
-	return err
+	return s.files.Write(name+keySuffix, file.Bytes())
 }

@@ -27,6 +27,8 @@ var (
 	quiet = slog.New(slog.DiscardHandler)
 )
 
+func (s *Store) path(name string) string { return s.files.(Folder).path(name + keySuffix) }
+
 func entry(digest string) Entry {
 	return Entry{secrets.Secrets{4: bytes.Repeat([]byte{0, 1, 2, 2}, 4), 5: bytes.Repeat([]byte{2, 1, 1, 0}, 8)}, digest}
 }
@@ -49,12 +51,12 @@ func sample(t testing.TB) []byte {
 func TestKeptSampleOpens(t *testing.T) {
 	folder := t.TempDir()
 	require.NoError(t, os.CopyFS(folder, os.DirFS("testdata/format1")))
-	assert.Equal(t, "sample", get(t, New(folder, quiet), name, "", "new"))
+	assert.Equal(t, "sample", get(t, New(Folder(folder), quiet), name, "", "new"))
 }
 
 func TestKeysLastUntilTheServerLosesThem(t *testing.T) {
 	folder := filepath.Join(t.TempDir(), "pdq", "keys")
-	one, other := New(folder, quiet), New(folder, quiet)
+	one, other := New(Folder(folder), quiet), New(Folder(folder), quiet)
 	assert.Equal(t, "a", get(t, one, name, "", "a"))
 	assert.Equal(t, "a", get(t, other, name, "", "b"))
 	assert.Equal(t, "c", get(t, other, name, "a", "c"))
@@ -66,7 +68,7 @@ func TestKeysLastUntilTheServerLosesThem(t *testing.T) {
 	}
 	_, err := one.Get(t.Context(), name, "c", func() (Entry, error) { return Entry{}, errors.ErrUnsupported })
 	require.ErrorIs(t, err, errors.ErrUnsupported)
-	assert.Equal(t, "c", get(t, New(folder, quiet), name, "", "e"))
+	assert.Equal(t, "c", get(t, New(Folder(folder), quiet), name, "", "e"))
 }
 
 func TestNamesKeepServersSpecsAndEncryptedTablesApart(t *testing.T) {
@@ -78,10 +80,10 @@ func TestClientsAtOnceUploadOnce(t *testing.T) {
 	for _, folder := range []string{t.TempDir(), ""} {
 		var uploads atomic.Int32
 		var clients sync.WaitGroup
-		shared := New("", quiet)
+		shared := New(Folder(""), quiet)
 		for range 8 {
 			clients.Go(func() {
-				s := map[bool]*Store{true: shared, false: New(folder, quiet)}[folder == ""]
+				s := map[bool]*Store{true: shared, false: New(Folder(folder), quiet)}[folder == ""]
 				e, err := s.Get(t.Context(), name, "", func() (Entry, error) {
 					time.Sleep(20 * time.Millisecond)
 					return entry(fmt.Sprint(uploads.Add(1))), nil
@@ -108,12 +110,12 @@ func TestDamagedFileIsReplacedAndNewerOneIsNot(t *testing.T) {
 		"newer":        newer,
 	} {
 		var log bytes.Buffer
-		s := New(t.TempDir(), slog.New(slog.NewTextHandler(&log, nil)))
+		s := New(Folder(t.TempDir()), slog.New(slog.NewTextHandler(&log, nil)))
 		require.NoError(t, os.WriteFile(s.path(name), content, 0o600))
 		assert.Equal(t, "a", get(t, s, name, "", "a"), why)
 		assert.Equal(t, "a", get(t, s, name, "", "b"), why)
 		if why != "newer" {
-			assert.Equal(t, "a", get(t, New(s.folder, quiet), name, "", "b"), why)
+			assert.Equal(t, "a", get(t, New(s.files, quiet), name, "", "b"), why)
 			continue
 		}
 		after, err := os.ReadFile(s.path(name))
@@ -127,12 +129,12 @@ func TestUnusableFolderOnlyWarns(t *testing.T) {
 	file := filepath.Join(t.TempDir(), "file")
 	require.NoError(t, os.WriteFile(file, nil, 0o600))
 	var log bytes.Buffer
-	assert.Equal(t, "a", get(t, New(filepath.Join(file, "keys"), slog.New(slog.NewTextHandler(&log, nil))), name, "", "a"))
+	assert.Equal(t, "a", get(t, New(Folder(filepath.Join(file, "keys")), slog.New(slog.NewTextHandler(&log, nil))), name, "", "a"))
 	assert.Contains(t, log.String(), "not kept")
 }
 
 func TestStoreIsBounded(t *testing.T) {
-	s := New(t.TempDir(), quiet)
+	s := New(Folder(t.TempDir()), quiet)
 	nth := func(i int) string { return Name(fmt.Sprint(i), "", nil) }
 	plant := func(name string, age int) {
 		require.NoError(t, os.WriteFile(s.path(name), nil, 0o600))
@@ -147,7 +149,7 @@ func TestStoreIsBounded(t *testing.T) {
 	assert.FileExists(t, s.path(nth(maxFiles-2)))
 	assert.FileExists(t, s.path("owner"))
 
-	s = New("", quiet)
+	s = New(Folder(""), quiet)
 	for i := range maxInMemory + 1 {
 		get(t, s, nth(i), "", "a")
 	}
