@@ -12,6 +12,12 @@ linters:
     - unconvert
     - unparam
   settings:
+    gocritic:
+      enabled-checks: [ruleguard]
+      settings:
+        ruleguard:
+          rules: ${config-path}/tests/lint/rules.go
+          failOn: all
     misspell:
       ignore-rules: [analogue]
   exclusions:

@@ -51,7 +51,8 @@ func libraryOf(c *comptest.Case[*vector]) *clearLibrary { return he.Unwrap(c.Sch
 func (l *clearLibrary) result(level int, slot func(i int) uint64) (*vector, error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.ops++; l.ops == l.failAt {
+	l.ops++
+	if l.ops == l.failAt {
 		return nil, errInjected
 	}
 	if level < 0 {

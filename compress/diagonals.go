@@ -31,10 +31,12 @@ func (c *Compressor[C]) prepare(d diagonal, like C) (pt he.Plaintext, kept bool,
 		delete(c.cache, d)
 		c.cached -= c.bytes(old.level)
 	}
-	if pt, err = c.scheme.Prepare(c.slotsOf(d), like); err != nil {
+	pt, err = c.scheme.Prepare(c.slotsOf(d), like)
+	if err != nil {
 		return nil, false, err
 	}
-	if kept = c.bytes(level) <= c.plan.opts.CacheBytes-c.cached; kept {
+	kept = c.bytes(level) <= c.plan.opts.CacheBytes-c.cached
+	if kept {
 		c.cache[d] = prepared{pt, level}
 		c.cached += c.bytes(level)
 	}

@@ -51,7 +51,8 @@ func (r *run[C]) innerSum(steps []*held[C], first int, d diagonal) *held[C] {
 	var xs []*held[C]
 	var ds []diagonal
 	for i, step := range steps {
-		if d.block, d.baby = first+i/p.baby, i%p.baby; d.giant*p.baby+d.baby < p.period {
+		d.block, d.baby = first+i/p.baby, i%p.baby
+		if d.giant*p.baby+d.baby < p.period {
 			xs, ds = append(xs, step), append(ds, d)
 		}
 	}

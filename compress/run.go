@@ -36,7 +36,8 @@ func (r *run[C]) do(op func() (C, error)) *held[C] {
 		return nil
 	}
 	h := &held[C]{}
-	if h.ct, r.err = op(); r.err != nil {
+	h.ct, r.err = op()
+	if r.err != nil {
 		return nil
 	}
 	r.live[h] = true

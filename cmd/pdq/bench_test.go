@@ -31,7 +31,8 @@ func TestFiguresKeepTheirOrderInEveryFormat(t *testing.T) {
 func TestPaperTablesExplainTheLargerPrime(t *testing.T) {
 	rows := bench.Experiments()
 	for i, row := range rows {
-		if rows[i].Prime = bench.PaperPrime; row.Length > bench.PaperPrime {
+		rows[i].Prime = bench.PaperPrime
+		if row.Length > bench.PaperPrime {
 			rows[i].Prime = 786433
 		}
 	}

@@ -46,7 +46,8 @@ pass --raw=false to guard cells that a spreadsheet would run as formulas.`,
 			write := func(w io.Writer) (failed error) {
 				err := output.write(w, columns, func(yield func([]any) bool) {
 					for row, err := range rows {
-						if failed = err; err != nil || !yield(row) {
+						failed = err
+						if err != nil || !yield(row) {
 							return
 						}
 					}

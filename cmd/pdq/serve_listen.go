@@ -68,7 +68,8 @@ func (f *listenFlags) open(o pdq.ServerOptions) (*endpoint, error) {
 		return nil, fmt.Errorf("%w\nhint: choose another address with --listen; port 0 takes any free one", err)
 	}
 	scheme, host := "http", address.IP.String()
-	if e.listener = netutil.LimitListener(listener, maxConnections); f.cert != "" {
+	e.listener = netutil.LimitListener(listener, maxConnections)
+	if f.cert != "" {
 		e.listener = tls.NewListener(e.listener, &tls.Config{
 			GetCertificate: func(*tls.ClientHelloInfo) (*tls.Certificate, error) { return e.certificate.Load(), nil },
 		})

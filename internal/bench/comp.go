@@ -54,7 +54,8 @@ func (e *experiment) measure(ctx context.Context, w Workload) (CompFigures, erro
 	for run := range 1 + w.Runs {
 		var err error
 		start := time.Now()
-		if answer, err = e.comp(ctx); err != nil {
+		answer, err = e.comp(ctx)
+		if err != nil {
 			return CompFigures{}, err
 		}
 		compressed := time.Now()

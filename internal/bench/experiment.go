@@ -43,21 +43,25 @@ type answerHeader struct {
 }
 
 func (e *experiment) setUp(ctx context.Context, w Workload) (err error) {
-	if e.engine, err = engines.Find(w.Engine); err != nil {
+	e.engine, err = engines.Find(w.Engine)
+	if err != nil {
 		return err
 	}
 	var spec *keys.Spec
-	if e.layout, spec, err = plan.Paired(e.engine.Name(), w.Length, w.Sparsity); err != nil {
+	e.layout, spec, err = plan.Paired(e.engine.Name(), w.Length, w.Sparsity)
+	if err != nil {
 		return err
 	}
-	if e.field, err = field.New(e.layout.Small.T); err != nil {
+	e.field, err = field.New(e.layout.Small.T)
+	if err != nil {
 		return err
 	}
 	own, err := secrets.New(e.engine, spec.Rings)
 	if err != nil {
 		return err
 	}
-	if e.secret, err = own.In(e.engine, e.layout.Final); err != nil {
+	e.secret, err = own.In(e.engine, e.layout.Final)
+	if err != nil {
 		return err
 	}
 	message, _, err := own.Generate(ctx, e.engine, spec, w.Threads, func(float64) {})
@@ -182,7 +186,8 @@ func (e *experiment) decode(sums []uint64) (positions, values []uint64, err erro
 	for j := range ofV {
 		ofV[j], ofD[j] = sums[2*j], sums[2*j+1]
 	}
-	if positions, err = field.ReconstIdx(e.field, ofV, e.layout.Rows, field.FinderOf(e.engine)); err != nil {
+	positions, err = field.ReconstIdx(e.field, ofV, e.layout.Rows, field.FinderOf(e.engine))
+	if err != nil {
 		return nil, nil, err
 	}
 	values, err = field.NewSolver(e.field, positions).Reconst(ofD)

@@ -60,7 +60,8 @@ func (t *standardTable) drawRow() {
 	line := strconv.AppendInt(t.text.AvailableBuffer(), key, 10)
 	for i := range cellsInRow {
 		cell := int64(rand.Uint64())
-		if line = strconv.AppendInt(append(line, ','), cell, 10); match != nil {
+		line = strconv.AppendInt(append(line, ','), cell, 10)
+		if match != nil {
 			match[i] = cell
 		}
 	}

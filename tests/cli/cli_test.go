@@ -48,7 +48,8 @@ func exits(ts *testscript.TestScript, _ bool, args []string) {
 func await(ts *testscript.TestScript, none bool, args []string) {
 	for range 6000 {
 		found, err := filepath.Glob(ts.MkAbs(args[0]))
-		if ts.Check(err); none && len(found) > 0 {
+		ts.Check(err)
+		if none && len(found) > 0 {
 			ts.Fatalf("%s exists", found[0])
 		} else if none {
 			return

@@ -144,7 +144,8 @@ func TestShutdownWaitsForARequestUntilASecondSignal(t *testing.T) {
 		}
 		require.Equal(t, http.StatusContinue, exchange("POST /v1/query HTTP/1.1\r\nHost: localhost\r\nExpect: 100-continue\r\nContent-Length: 20\r\n\r\n"))
 		s.signal(syscall.SIGINT)
-		if s.await("stopping", 1); twice {
+		s.await("stopping", 1)
+		if twice {
 			s.signal(syscall.SIGINT)
 			assert.Equal(t, 130, s.wait())
 			continue

@@ -100,7 +100,8 @@ func (g *graph) finish(i int) (unread []int) {
 		g.first++
 	}
 	for _, need := range g.tasks[i].Needs {
-		if g.readers[need]--; g.readers[need] == 0 {
+		g.readers[need]--
+		if g.readers[need] == 0 {
 			unread = append(unread, need)
 		}
 	}

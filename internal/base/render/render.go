@@ -65,11 +65,13 @@ func Write(w io.Writer, format Format, columns []string, rows iter.Seq[[]any], o
 		}
 		for i, value := range row {
 			var err error
-			if cells[i], err = cellOf(value); err != nil {
+			cells[i], err = cellOf(value)
+			if err != nil {
 				return fmt.Errorf("column %q: %w", columns[i], err)
 			}
 		}
-		if p.row(cells); out.Len() >= flushBytes {
+		p.row(cells)
+		if out.Len() >= flushBytes {
 			if _, err := out.WriteTo(w); err != nil {
 				return err
 			}

@@ -46,7 +46,8 @@ func Run(ctx context.Context, length, sparsity int) (Row, error) {
 	if err != nil {
 		return Row{}, err
 	}
-	if row.KeyBytes, err = e.rotationKeyBytes(); err != nil {
+	row.KeyBytes, err = e.rotationKeyBytes()
+	if err != nil {
 		return Row{}, err
 	}
 	var comps, decomps []time.Duration
@@ -83,19 +84,23 @@ type experiment struct {
 // newExperiment returns something to close even when it fails.
 func newExperiment(p uint64, length, sparsity int) (e *experiment, err error) {
 	e = &experiment{}
-	if e.context, err = contexts[p](); err != nil {
+	e.context, err = contexts[p]()
+	if err != nil {
 		return e, err
 	}
-	if e.plan, err = compress.NewPlan(e.context.Slots(), p, length, sparsity, compress.Options{Form: compress.Packed}); err != nil {
+	e.plan, err = compress.NewPlan(e.context.Slots(), p, length, sparsity, compress.Options{Form: compress.Packed})
+	if err != nil {
 		return e, err
 	}
 	if e.plan.Answers() != 1 {
 		return e, fmt.Errorf("the sums for s = %d do not fit one ciphertext\nhint: lower the sparsity", sparsity)
 	}
-	if e.secret, e.public, err = e.context.GenerateKey(helib.KeyOptions{Rotations: e.plan.Rotations()}); err != nil {
+	e.secret, e.public, err = e.context.GenerateKey(helib.KeyOptions{Rotations: e.plan.Rotations()})
+	if err != nil {
 		return e, err
 	}
-	if e.compressor, err = compress.New(e.plan, e.public.Scheme()); err != nil {
+	e.compressor, err = compress.New(e.plan, e.public.Scheme())
+	if err != nil {
 		return e, err
 	}
 	columns := e.context.Slots() / 2

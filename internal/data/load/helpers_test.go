@@ -22,7 +22,8 @@ func dump(t *table.Table) string {
 	for i, c := range t.Columns {
 		cells := make([]string, t.Rows)
 		for row := range cells {
-			if cells[row] = c.String(row); c.Null(row) {
+			cells[row] = c.String(row)
+			if c.Null(row) {
 				cells[row] = "~"
 			}
 		}

@@ -46,7 +46,8 @@ func TestFromValues(t *testing.T) {
 			built := table.Columns[0]
 			cells := make([]string, table.Rows)
 			for row := range cells {
-				if cells[row] = built.String(row); built.Null(row) {
+				cells[row] = built.String(row)
+				if built.Null(row) {
 					cells[row] = "NULL"
 				}
 			}

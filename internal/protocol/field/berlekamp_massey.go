@@ -19,10 +19,12 @@ func BerlekampMassey(f Field, e []uint64, s, n int) (positions, values []uint64,
 	if len(m)-1 > s || !f.annihilates(m, e) {
 		return nil, nil, errSpare
 	}
-	if positions, err = f.positions(m, n, Roots); err != nil {
+	positions, err = f.positions(m, n, Roots)
+	if err != nil {
 		return nil, nil, err
 	}
-	if values, err = NewSolver(f, positions).Reconst(e[:len(positions)]); err != nil {
+	values, err = NewSolver(f, positions).Reconst(e[:len(positions)])
+	if err != nil {
 		return nil, nil, err
 	}
 	return positions, values, nil

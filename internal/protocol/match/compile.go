@@ -70,16 +70,16 @@ func Compile(t *schema.Schema, where *shape.Condition, o Options) (*Matcher, err
 	}
 	c := &compiler{
 		Builder: circuit.NewBuilder(o.Field, o.Claim), storage: o.Storage, schema: t, logN: o.LogN,
-		digitBits: o.DigitBits, fingerprintBits: FingerfingerprintBits(t.Rows, where), matcher: &Matcher{},
+		digitBits: o.DigitBits, fingerprintBits: FingerprintBits(t.Rows, where), matcher: &Matcher{},
 	}
 	finished, err := c.Finish(c.wire(c.condition(where)), o.LogN)
 	c.matcher.Circuit = finished
 	return c.matcher, err
 }
 
-// FingerfingerprintBits returns the length of fingerprints at which no row's collides with a
+// FingerprintBits returns the length of fingerprints at which no row's collides with a
 // constant's, except with probability 2^-41.
-func FingerfingerprintBits(rows int, where *shape.Condition) int {
+func FingerprintBits(rows int, where *shape.Condition) int {
 	constants := 0
 	for _, leaf := range where.Leaves() {
 		constants += leaf.Size

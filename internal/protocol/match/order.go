@@ -152,7 +152,8 @@ func interval(domain schema.Domain, where *shape.Condition, k *shape.Constants) 
 	if !low.IsNull() {
 		from = edge(domain, low, false)
 	}
-	if to = domain.End(); !high.IsNull() {
+	to = domain.End()
+	if !high.IsNull() {
 		to = edge(domain, high, true)
 	}
 	return from, to, k.Not

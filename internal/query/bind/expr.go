@@ -178,7 +178,8 @@ func (b *binder) formula(e sql.Expr) (f shape.Formula, err error) {
 		return b.formula(&sql.Arith{Op: '-', X: &sql.Number{Value: new(big.Rat)}, Y: e.X})
 	case *sql.Arith:
 		f.Operator, f.Operands = string(e.Op), make([]shape.Formula, 2)
-		if f.Operands[0], err = b.formula(e.X); err == nil {
+		f.Operands[0], err = b.formula(e.X)
+		if err == nil {
 			f.Operands[1], err = b.formula(e.Y)
 		}
 		return f, err

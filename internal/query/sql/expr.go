@@ -47,7 +47,8 @@ func (p *parser) chained(count int) {
 
 // nested runs a rule one level deeper, within the token just taken.
 func (p *parser) nested(rule func() Expr) Expr {
-	if p.depth++; p.depth > MaxNesting {
+	p.depth++
+	if p.depth > MaxNesting {
 		p.fail(p.last().Span, "remove brackets, NOTs or signs from this part", "the query nests more than %d levels deep", MaxNesting)
 	}
 	x := rule()

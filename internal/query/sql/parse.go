@@ -82,7 +82,8 @@ func (p *parser) fail(at Span, hint, format string, args ...any) {
 func (p *parser) query() *Select {
 	q := &Select{}
 	p.start()
-	if q.Distinct = p.accept("DISTINCT"); !q.Distinct {
+	q.Distinct = p.accept("DISTINCT")
+	if !q.Distinct {
 		p.accept("ALL")
 	}
 	for more := true; more; more = p.accept(",") {
@@ -201,12 +202,14 @@ func (p *parser) doubleQuoted(t token) bool { return strings.HasPrefix(p.text[t.
 
 func (p *parser) order() Order {
 	o := Order{Expr: p.expr()}
-	if o.Descending = p.accept("DESC"); !o.Descending {
+	o.Descending = p.accept("DESC")
+	if !o.Descending {
 		p.accept("ASC")
 	}
 	o.NullsFirst = !o.Descending
 	if p.accept("NULLS") {
-		if o.NullsFirst = p.accept("FIRST"); !o.NullsFirst && !p.accept("LAST") {
+		o.NullsFirst = p.accept("FIRST")
+		if !o.NullsFirst && !p.accept("LAST") {
 			p.unexpected("FIRST or LAST")
 		}
 	}

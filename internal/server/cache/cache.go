@@ -86,7 +86,8 @@ func Get[K comparable](v View, item K, bytes int64, build func() ([]he.Plaintext
 	k := key{v.scope, item}
 	e := v.find(k)
 	if e == nil {
-		if values, err = build(); err != nil {
+		values, err = build()
+		if err != nil {
 			return nil, nil, err
 		}
 		e = v.admit(k, values, bytes)

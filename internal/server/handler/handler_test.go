@@ -35,7 +35,8 @@ func serve(t *testing.T, o Options, put func(frame io.Reader) error) *httptest.S
 			if string(body) == "take long" {
 				time.Sleep(2 * stall)
 			}
-			if err = errors.Join(err, ctx.Err()); err == nil {
+			err = errors.Join(err, ctx.Err())
+			if err == nil {
 				send(body, 3*time.Microsecond)
 			}
 			return err

@@ -116,7 +116,8 @@ func (c *Case[C]) Draw(count int) []int {
 	set := map[int]bool{}
 	for next := c.N; len(set) < count; {
 		set[next] = true
-		if next = 1; len(set) > 1 {
+		next = 1
+		if len(set) > 1 {
 			next += c.rng.IntN(c.N)
 		}
 	}

@@ -88,7 +88,8 @@ func times[C any](scheme he.Slots[C], ct C, factors ...[]uint64) (C, error) {
 			return ct, err
 		}
 		ct, err = scheme.DotPlain([]C{ct}, []he.Plaintext{pt})
-		if pt.Free(); err != nil {
+		pt.Free()
+		if err != nil {
 			return ct, err
 		}
 	}

@@ -34,7 +34,8 @@ func New(seed uint64, rows int) *Drawer {
 	for id := range rows {
 		row := []any{int64(id)}
 		for _, column := range Columns[1:] {
-			if row = append(row, d.cell(column)); id > 0 && d.Float64() < nulls {
+			row = append(row, d.cell(column))
+			if id > 0 && d.Float64() < nulls {
 				row[len(row)-1] = nil
 			}
 		}
