@@ -12,7 +12,8 @@ import (
 type Query struct {
 	SQL string
 	// Args are the values of the ? marks: nil, strings, integers, floats, booleans,
-	// [Decimal], *big.Int, *big.Rat, and time.Time for dates.
+	// [Decimal], *big.Int, *big.Rat, []byte for a BLOB, and time.Time, which is an
+	// instant against timestamps and else the date that it shows.
 	Args []any
 	// MaxRows is the most rows that may match. The server sees it, and the
 	// answer's size grows with it. The default is 128, or the owner's cap if lower.
@@ -36,7 +37,10 @@ type Result struct {
 	Columns []string
 	// Rows holds nil, string, int64, [Decimal], float64 for quotients and
 	// averages, and time.Time, in UTC, for dates.
-	Rows  [][]any
+	Rows [][]any
+	// Notes say why the rows may not be the ones that were meant: a constant that cannot
+	// match, or a guess that a URL's server made in reading its file. The Logger hears them too.
+	Notes []string
 	Stats Stats
 
 	_ struct{}
@@ -60,7 +64,7 @@ type Stats struct {
 
 func resultOf(r *core.Result) *Result {
 	s := r.Stats
-	result := &Result{Columns: r.Columns, Rows: make([][]any, len(r.Rows)), Stats: Stats{
+	result := &Result{Columns: r.Columns, Rows: make([][]any, len(r.Rows)), Notes: r.Notes, Stats: Stats{
 		Rows: s.Rows, Matches: s.Matches, Prepare: s.Prepare, Answer: s.Answer, Recover: s.Recover,
 		QueryBytes: s.QueryBytes, AnswerBytes: s.AnswerBytes, KeyBytes: s.KeyBytes,
 		Ring: s.Ring, LogQP: s.LogQP, Kernel: s.Kernel, Engine: s.Engine,

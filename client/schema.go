@@ -13,6 +13,8 @@ type Schema struct {
 	Encrypted, TwoSided bool
 	// MaxRows, if not 0, is the most rows that one query may ask for.
 	MaxRows int
+	// Notes are the guesses that a URL's server made in reading the table's file.
+	Notes []string
 
 	_ struct{}
 }
@@ -32,10 +34,11 @@ type Column struct {
 
 // Schemas describes the server's tables.
 func (c *Client) Schemas(ctx context.Context) ([]Schema, error) {
-	names, err := c.core().Tables(ctx)
+	catalog, err := c.core().Tables(ctx)
 	if err != nil {
 		return nil, err
 	}
+	names := catalog.Names()
 	schemas := make([]Schema, len(names))
 	for i, name := range names {
 		t, _, err := c.core().Schema(ctx, name)
@@ -43,7 +46,13 @@ func (c *Client) Schemas(ctx context.Context) ([]Schema, error) {
 			return nil, err
 		}
 		s := Schema{Name: t.Name, Rows: t.Rows, Engine: t.Engine, Encrypted: t.Encrypted != nil, TwoSided: t.TwoSided, MaxRows: t.MaxRows}
-		for _, c := range t.Columns {
+		s.Notes = c.core().ReadingNotes(t)
+		named := map[string]bool{} // an encrypted table hides the roles, but a stand-in repeats a name
+		for _, c := range t.Shown() {
+			if named[c.Name] {
+				continue
+			}
+			named[c.Name] = true
 			s.Columns = append(s.Columns, Column{Name: c.Name, Type: c.Kind.String(), Nullable: c.Nullable, Search: !c.NoSearch, Return: !c.NoReturn})
 		}
 		schemas[i] = s

@@ -46,8 +46,13 @@ func Encrypt(ctx context.Context, path string, t *Table, key *Key, o EncryptOpti
 	if err != nil {
 		return err
 	}
-	search := func(column int) bool { return table.Names(o.Search).Allow(t.name, t.clear.Columns[column].Name) }
-	draft, err := owner.NewDraft(engine, (*ownerkey.Key)(key), t.clear, search)
+	// The server will see the columns' names, and a field's comes from the cells.
+	searched := table.Names(o.Search)
+	offered := value.Offered(t.clear, func(name string, role table.Role) bool {
+		return role == table.Field && searched.Has(t.clear, name) || role == table.Key && searched.Allow(t.clear, name)
+	})
+	search := func(column int) bool { return searched.Allow(t.clear, offered.Columns[column].Name) }
+	draft, err := owner.NewDraft(engine, (*ownerkey.Key)(key), offered, search)
 	if err != nil {
 		return err
 	}
@@ -75,7 +80,7 @@ func Decrypt(ctx context.Context, t *Table, key *Key) (columns []string, rows it
 	if err != nil {
 		return nil, nil, err
 	}
-	return reader.Schema.Names(), func(yield func([]any, error) bool) {
+	return reader.Schema.Names()[:len(reader.Schema.Shown())], func(yield func([]any, error) bool) {
 		err := reader.Rows(ctx, par.Threads(0), func(row []value.Value) bool { return yield(value.Native(row), nil) })
 		if err != nil {
 			yield(nil, err)

@@ -31,7 +31,7 @@ func (t *Table) source() server.Source {
 	if t.encrypted != nil {
 		return server.Encrypted{File: t.encrypted}
 	}
-	return server.Clear{Table: t.clear}
+	return server.Clear{Table: t.clear, Report: &t.report}
 }
 
 // ReadOptions override what is guessed about a file. The zero value guesses
@@ -46,6 +46,9 @@ type ReadOptions struct {
 	Nulls     []string          // cells that are NULL in every column
 	Types     map[string]string // text, integer, decimal or date, by column
 	Sheet     string            // a workbook's sheet, or an SQLite file's table
+	// From is the table that a query names. If an SQLite file has several and this
+	// is one, it is read under its own name. Any other file ignores it.
+	From string
 
 	_ struct{}
 }
@@ -53,23 +56,43 @@ type ReadOptions struct {
 func (o ReadOptions) load() load.Options {
 	return load.Options{
 		Format: o.Format, Encoding: o.Encoding, Separator: o.Separator, Header: o.Header, Decimal: o.Decimal,
-		DateOrder: o.DateOrder, Nulls: o.Nulls, Types: o.Types, Sheet: o.Sheet,
+		DateOrder: o.DateOrder, Nulls: o.Nulls, Types: o.Types, Sheet: o.Sheet, From: o.From,
 	}
 }
 
 // Open reads the table in a file, and names it after the file. A file made by
 // [Encrypt] is checked from end to end, and stays open until [Table.Close].
 func Open(ctx context.Context, path string, o ReadOptions) (*Table, error) {
-	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
-		if t, err := openEncrypted(ctx, path); t != nil || err != nil {
-			return t, err
-		}
+	if t, err := openEncrypted(ctx, path); t != nil || err != nil {
+		return t, err
 	}
 	return o.loaded(load.File(ctx, path, o.load()))
 }
 
+// OpenAll is [Open], but returns every table of an SQLite file that has several,
+// each under its own name, unless Sheet names one.
+func OpenAll(ctx context.Context, path string, o ReadOptions) ([]*Table, error) {
+	if t, err := openEncrypted(ctx, path); err != nil {
+		return nil, err
+	} else if t != nil {
+		return []*Table{t}, nil
+	}
+	all, err := load.Tables(ctx, path, o.load())
+	if err != nil {
+		return nil, readError(err)
+	}
+	tables := make([]*Table, len(all))
+	for i, each := range all {
+		tables[i] = o.table(each.Table, &each.Report)
+	}
+	return tables, nil
+}
+
 // openEncrypted returns nil for a file that is not an encrypted table.
 func openEncrypted(ctx context.Context, path string) (*Table, error) {
+	if info, _ := os.Stat(path); info == nil || !info.Mode().IsRegular() { // reading it will give the reason
+		return nil, nil
+	}
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
@@ -92,11 +115,20 @@ func Read(ctx context.Context, name string, r io.Reader, o ReadOptions) (*Table,
 }
 
 func (o ReadOptions) loaded(t *table.Table, report *load.Report, err error) (*Table, error) {
-	if errors.Is(err, load.ErrOption) {
-		return nil, fault.As(ErrOption, err)
-	} else if err != nil {
-		return nil, err
+	if err != nil {
+		return nil, readError(err)
 	}
+	return o.table(t, report), nil
+}
+
+func readError(err error) error {
+	if errors.Is(err, load.ErrOption) {
+		return fault.As(ErrOption, err)
+	}
+	return err
+}
+
+func (o ReadOptions) table(t *table.Table, report *load.Report) *Table {
 	// A column without values has no type to go by. As numbers, it takes every query.
 	for i, c := range t.Columns {
 		typed := slices.ContainsFunc(slices.Collect(maps.Keys(o.Types)), func(name string) bool { return table.Fold(name) == table.Fold(c.Name) })
@@ -104,7 +136,7 @@ func (o ReadOptions) loaded(t *table.Table, report *load.Report, err error) (*Ta
 			t.Columns[i] = &table.Column{Name: c.Name, Kind: table.Integer, Nulls: c.Nulls, Ints: make([]int64, t.Rows)}
 		}
 	}
-	return &Table{name: t.Name, clear: t, report: *report}, nil
+	return &Table{name: t.Name, clear: t, report: *report}
 }
 
 // NewTable makes a table from Go values: nil, strings, integers, floats, booleans,

@@ -37,7 +37,20 @@ func (f *readFlags) add(cmd *cobra.Command) {
 }
 
 // open reads a table, from stdin for "-", and prints the notes on its reading.
-func (f *readFlags) open(ctx context.Context, path string) (t *pdq.Table, err error) {
+func (f *readFlags) open(ctx context.Context, path string) (*pdq.Table, error) {
+	tables, err := f.read(ctx, path, false)
+	if err != nil {
+		return nil, err
+	}
+	return tables[0], nil
+}
+
+// openAll is open for every table of a database's file.
+func (f *readFlags) openAll(ctx context.Context, path string) ([]*pdq.Table, error) {
+	return f.read(ctx, path, true)
+}
+
+func (f *readFlags) read(ctx context.Context, path string, all bool) (tables []*pdq.Table, err error) {
 	o := f.options
 	o.Types = map[string]string{}
 	for _, setting := range f.types {
@@ -47,18 +60,27 @@ func (f *readFlags) open(ctx context.Context, path string) (t *pdq.Table, err er
 		}
 		o.Types[setting[:at]] = setting[at+1:]
 	}
-	if path == "-" {
-		t, err = pdq.Read(ctx, "stdin", os.Stdin, o)
-	} else {
-		t, err = pdq.Open(ctx, path, o)
+	tables = make([]*pdq.Table, 1)
+	switch {
+	case path == "-":
+		tables[0], err = pdq.Read(ctx, "stdin", os.Stdin, o)
+	case all:
+		tables, err = pdq.OpenAll(ctx, path, o)
+	default:
+		tables[0], err = pdq.Open(ctx, path, o)
 	}
 	if err != nil {
 		return nil, err
 	}
-	for _, note := range t.Notes() {
-		complain("note: " + note)
+	for _, t := range tables {
+		for _, note := range t.Notes() {
+			if len(tables) > 1 {
+				note = "table " + t.Name() + ": " + note
+			}
+			complain("note: " + note)
+		}
 	}
-	return t, nil
+	return tables, nil
 }
 
 // addEngineFlags adds the flags of every command that computes under encryption.

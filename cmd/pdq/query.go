@@ -13,6 +13,7 @@ import (
 
 	"github.com/gopdq/gopdq/internal/data/load/charset"
 	"github.com/gopdq/gopdq/internal/protocol/shape"
+	"github.com/gopdq/gopdq/internal/query/sql"
 	"github.com/gopdq/gopdq/pdq"
 )
 
@@ -54,7 +55,10 @@ func (f *queryFlags) prepare(ctx context.Context, cmd *cobra.Command, args []str
 		}
 		q.SQL = charset.Unicode(text)
 	}
-	client, _, err := f.source.connect(ctx, cmd, args[0])
+	if parsed, err := sql.Parse(q.SQL); err == nil && parsed.From != nil { // the client reports an error
+		f.source.read.options.From = parsed.From.Name
+	}
+	client, _, err := f.source.connect(ctx, cmd, args[0], false)
 	return client, q, err
 }
 

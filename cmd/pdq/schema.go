@@ -27,13 +27,18 @@ func newSchema() *cobra.Command {
 			if err := output.check(); err != nil {
 				return err
 			}
-			client, table, err := source.connect(ctx, cmd, args[0])
+			client, tables, err := source.connect(ctx, cmd, args[0], true)
 			if err != nil {
 				return err
 			}
 			schemas, err := client.Schemas(ctx)
 			if err != nil {
 				return err
+			}
+			for _, s := range schemas {
+				for _, note := range s.Notes {
+					complain("note: " + note)
+				}
 			}
 			if output.format != string(render.Table) {
 				return output.write(os.Stdout, schemaHeader, slices.Values(schemaRows(schemas...)))
@@ -42,7 +47,7 @@ func newSchema() *cobra.Command {
 				if i > 0 {
 					fmt.Println()
 				}
-				if err := printSchema(s, table, &output); err != nil {
+				if err := printSchema(s, tables, &output); err != nil {
 					return err
 				}
 			}
@@ -66,10 +71,12 @@ func schemaRows(schemas ...pdq.Schema) (rows [][]any) {
 	return rows
 }
 
-func printSchema(s pdq.Schema, file *pdq.Table, output *outputFlags) error {
+func printSchema(s pdq.Schema, read []*pdq.Table, output *outputFlags) error {
 	lines := []string{"table: " + s.Name, "rows: " + humanize.Comma(int64(s.Rows))}
-	if file != nil {
-		lines = append(lines, file.Reading()...)
+	for _, t := range read {
+		if t.Name() == s.Name {
+			lines = append(lines, t.Reading()...)
+		}
 	}
 	if s.Encrypted {
 		lines = append(lines, "encrypted: yes, with "+s.Engine)

@@ -102,7 +102,7 @@ func (f *serveFlags) run(ctx context.Context, paths []string) error {
 		return err
 	}
 	defer end.listener.Close()
-	files, err := serveFiles(ctx, paths, f.read.open, o)
+	files, err := serveFiles(ctx, paths, f.read.openAll, o)
 	if err != nil {
 		return err
 	}

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/gopdq/gopdq/internal/data/table"
 	"github.com/gopdq/gopdq/internal/server/watch"
 	"github.com/gopdq/gopdq/pdq"
 )
@@ -19,12 +20,12 @@ type servedFiles struct {
 	options pdq.ServerOptions
 	open    opener
 	files   []*watch.File
-	tables  []*pdq.Table
+	tables  [][]*pdq.Table // by file
 	// heap is the memory that the tables took at the start, and size their files'.
 	heap, size int64
 }
 
-type opener func(ctx context.Context, path string) (*pdq.Table, error)
+type opener func(ctx context.Context, path string) ([]*pdq.Table, error)
 
 func serveFiles(ctx context.Context, paths []string, open opener, o pdq.ServerOptions) (s *servedFiles, err error) {
 	s = &servedFiles{options: o, open: open}
@@ -36,7 +37,7 @@ func serveFiles(ctx context.Context, paths []string, open opener, o pdq.ServerOp
 		}
 		s.files, s.tables = append(s.files, file), append(s.tables, t)
 	}
-	if s.server, err = pdq.NewServer(o, s.tables...); err != nil {
+	if s.server, err = pdq.NewServer(o, s.offered(s.tables)...); err != nil {
 		return nil, err
 	}
 	var stats runtime.MemStats
@@ -45,6 +46,31 @@ func serveFiles(ctx context.Context, paths []string, open opener, o pdq.ServerOp
 	s.heap, s.size = int64(stats.HeapAlloc), s.fileBytes()
 	s.limitHeap()
 	return s, nil
+}
+
+// offered returns the first table of each file, and then the others whose names are
+// free. Two databases often share one, such as that of their migrations.
+func (s *servedFiles) offered(byFile [][]*pdq.Table) (all []*pdq.Table) {
+	for _, tables := range byFile {
+		all = append(all, tables[0])
+	}
+	for i, tables := range byFile {
+		for _, t := range tables[1:] {
+			if slices.ContainsFunc(all, func(other *pdq.Table) bool { return table.Fold(other.Name()) == table.Fold(t.Name()) }) {
+				s.options.Logger.Warn("a table is not served, since another has its name", "file", s.files[i].Path, "table", t.Name())
+			} else {
+				all = append(all, t)
+			}
+		}
+	}
+	return all
+}
+
+func closeAll(tables []*pdq.Table) (err error) {
+	for _, t := range tables {
+		err = errors.Join(err, t.Close())
+	}
+	return err
 }
 
 func (s *servedFiles) fileBytes() int64 {
@@ -87,7 +113,7 @@ func (s *servedFiles) watch(ctx context.Context, hangups <-chan os.Signal, onHan
 			if err := s.reload(ctx, i); err != nil {
 				logger.Error("reload failed; the old table stays", "error", err)
 			} else {
-				logger.Info("reloaded", "table", s.tables[i].Name())
+				logger.Info("reloaded", "table", s.tables[i][0].Name())
 			}
 		}
 	}
@@ -99,18 +125,18 @@ func (s *servedFiles) reload(ctx context.Context, i int) error {
 		return err
 	}
 	if s.files[i].Changed() {
-		return errors.Join(errors.New("the file changed while it was read"), t.Close())
+		return errors.Join(errors.New("the file changed while it was read"), closeAll(t))
 	}
 	old, tables := s.tables[i], slices.Clone(s.tables)
 	tables[i] = t
-	if err := s.server.SetTables(tables...); err != nil {
-		return errors.Join(err, t.Close())
+	if err := s.server.SetTables(s.offered(tables)...); err != nil {
+		return errors.Join(err, closeAll(t))
 	}
 	s.tables = tables
 	s.limitHeap()
 	go func() {
 		if s.server.Drain(ctx) == nil {
-			_ = old.Close() // it was only read
+			_ = closeAll(old) // it was only read
 		}
 	}()
 	return nil

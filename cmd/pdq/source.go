@@ -25,8 +25,9 @@ func (f *sourceFlags) add(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.key, "key", "", "the owner's key `FILE` of an encrypted table")
 }
 
-// connect returns a client of the source, and its table if it is a file.
-func (f *sourceFlags) connect(ctx context.Context, cmd *cobra.Command, source string) (*pdq.Client, *pdq.Table, error) {
+// connect returns a client of the source, and its tables if it is a file. Of a
+// database it reads all, or only the one that a query is about.
+func (f *sourceFlags) connect(ctx context.Context, cmd *cobra.Command, source string, all bool) (*pdq.Client, []*pdq.Table, error) {
 	o := pdq.ClientOptions{Threads: f.server.Threads, Logger: slog.New(notes{})}
 	err := checkThreads(o.Threads)
 	if err == nil && f.key != "" {
@@ -44,11 +45,11 @@ func (f *sourceFlags) connect(ctx context.Context, cmd *cobra.Command, source st
 		client, err := f.remote.connect(source, o)
 		return client, nil, err
 	}
-	t, err := f.read.open(ctx, source)
+	tables, err := f.read.read(ctx, source, all)
 	if err != nil {
 		return nil, nil, err
 	}
 	f.server.Memory = -1 // one query gains nothing from a cache, and needs no limit
-	server, err := pdq.NewServer(f.server, t)
-	return pdq.Local(server, o), t, err
+	server, err := pdq.NewServer(f.server, tables...)
+	return pdq.Local(server, o), tables, err
 }

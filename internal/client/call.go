@@ -13,6 +13,7 @@ import (
 type Result struct {
 	Columns []string
 	Rows    [][]value.Value
+	Notes   []string
 	Stats   Stats
 }
 
@@ -63,6 +64,7 @@ func (c *call) attempt(ctx context.Context, q Query) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	notes := c.tell(p)
 	fetched, matches, err := p.Recover(answer.secrets, answer.ciphertexts)
 	if err != nil {
 		return nil, err
@@ -72,5 +74,5 @@ func (c *call) attempt(ctx context.Context, q Query) (*Result, error) {
 		return nil, err
 	}
 	c.stats.Rows, c.stats.Matches, c.stats.Recover = p.Table.Schema.Rows, matches, time.Since(c.arrived)
-	return &Result{Columns: p.Names, Rows: rows, Stats: c.stats}, nil
+	return &Result{Columns: p.Names, Rows: rows, Notes: notes, Stats: c.stats}, nil
 }

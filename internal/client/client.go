@@ -5,7 +5,6 @@ package client
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"log/slog"
 	"net/http"
 	"time"
@@ -77,7 +76,7 @@ func (c *Client) patiently(ctx context.Context, ask func() error) error {
 }
 
 // Tables returns the names of the server's tables.
-func (c *Client) Tables(ctx context.Context) (names []string, err error) {
+func (c *Client) Tables(ctx context.Context) (names schema.Catalog, err error) {
 	err = c.patiently(ctx, func() (err error) {
 		names, err = c.server.Tables(ctx)
 		return err
@@ -95,8 +94,8 @@ func (c *Client) Schema(ctx context.Context, table string) (*schema.Schema, stri
 	if err != nil {
 		return nil, "", err
 	}
-	t := &schema.Schema{}
-	if json.Unmarshal(published, t) != nil || t.Name != table {
+	t, err := schema.Parse(published)
+	if err != nil || t.Name != table {
 		return nil, "", fault.New(fault.ErrDamaged, "the server's schema of %q is not one", table)
 	}
 	return t, schema.DigestOfBytes(published), t.Validate(false)

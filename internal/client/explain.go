@@ -24,6 +24,7 @@ func (c *Client) Explain(ctx context.Context, q Query) (string, error) {
 	if err != nil {
 		return "", err
 	}
+	c.tell(p)
 	var e explanation
 	e.learns(p.Plan)
 	e.steps(p.Plan)

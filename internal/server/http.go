@@ -17,7 +17,7 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) { s.handler()
 func (s *Server) newHandler() http.Handler {
 	o := &s.options
 	return handler.New(handler.Backend{
-		Tables: s.Names,
+		Tables: s.Catalog,
 		Schema: func(table string) (plain, gzipped []byte, err error) {
 			t, err := s.Find(table)
 			if err != nil {

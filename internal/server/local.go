@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 
+	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/protocol/api"
 )
 
@@ -11,7 +12,7 @@ import (
 type Local struct{ Server *Server }
 
 // Tables returns the names of the tables.
-func (l Local) Tables(context.Context) ([]string, error) { return l.Server.Names(), nil }
+func (l Local) Tables(context.Context) (schema.Catalog, error) { return l.Server.Catalog(), nil }
 
 // Schema returns a table's JSON.
 func (l Local) Schema(_ context.Context, table string) ([]byte, error) {

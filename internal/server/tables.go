@@ -1,7 +1,6 @@
 package server
 
 import (
-	"encoding/json"
 	"slices"
 	"sync"
 
@@ -81,7 +80,7 @@ func (s *Server) serve(source Source) (*Served, error) {
 		return nil, err
 	}
 	t.source, t.Schema.MaxRows = source, s.options.MaxRows
-	if t.Published, err = json.Marshal(t.Schema); err != nil {
+	if t.Published, err = t.Schema.Publish(); err != nil {
 		return nil, err
 	}
 	t.Digest = schema.DigestOfBytes(t.Published)
@@ -89,7 +88,7 @@ func (s *Server) serve(source Source) (*Served, error) {
 	return t, nil
 }
 
-// Find returns the table that Names lists under this name.
+// Find returns the table that Catalog lists under this name.
 func (s *Server) Find(name string) (*Served, error) {
 	for _, t := range *s.tables.Load() {
 		if t.Schema.Name == name {
@@ -99,10 +98,11 @@ func (s *Server) Find(name string) (*Served, error) {
 	return nil, fault.New(fault.ErrStale, "the server has no such table")
 }
 
-// Names returns the names of the tables.
-func (s *Server) Names() (names []string) {
+// Catalog lists the tables.
+func (s *Server) Catalog() schema.Catalog {
+	c := schema.Catalog{Tables: []string{}, Aliases: map[string]string{}}
 	for _, t := range *s.tables.Load() {
-		names = append(names, t.Schema.Name)
+		t.source.list(&c)
 	}
-	return names
+	return c
 }

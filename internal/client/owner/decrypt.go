@@ -51,13 +51,13 @@ func NewReader(file *encrypted.File, key *ownerkey.Key) (*Reader, error) {
 // memory at a time.
 func (r *Reader) Rows(ctx context.Context, threads int, yield func([]value.Value) bool) error {
 	s, n := r.Schema, r.ring.Params().N()
-	cut := make([][]words.Word, len(s.Columns))
+	cut := make([][]words.Word, len(s.Shown()))
 	for column := range cut {
 		cut[column] = encrypted.CellWords(s, column)
 	}
-	block := make([][]he.SlotVector, len(s.Columns)) // by column, then word
+	block := make([][]he.SlotVector, len(s.Shown())) // by column, then word
 	for row := range s.Rows {
-		cells := make([]value.Value, len(s.Columns))
+		cells := make([]value.Value, len(cut))
 		for column := range cells {
 			var err error
 			if row%n == 0 {
@@ -69,6 +69,7 @@ func (r *Reader) Rows(ctx context.Context, threads int, yield func([]value.Value
 			if err != nil {
 				return fault.New(fault.ErrDamaged, "the encrypted table is damaged: %w", err)
 			}
+			cells[column] = cells[column].Declared(s.Columns[column].Traits)
 		}
 		if !yield(cells) {
 			break

@@ -20,6 +20,7 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/protocol/api"
 )
 
@@ -62,18 +63,17 @@ func New(address, token string, through *http.Client) (*Client, error) {
 }
 
 // Tables returns the names of the tables.
-func (c *Client) Tables(ctx context.Context) ([]string, error) {
+func (c *Client) Tables(ctx context.Context) (catalog schema.Catalog, err error) {
 	ctx, cancel := context.WithTimeout(ctx, listTime)
 	defer cancel()
 	body, _, err := c.do(ctx, api.TablesPath, nil, maxList)
 	if err != nil {
-		return nil, err
+		return catalog, err
 	}
-	var list api.TableList
-	if json.Unmarshal(body, &list) != nil || list.Tables == nil {
-		return nil, fault.New(fault.ErrDamaged, "%s does not list its tables\nhint: is it a pdq server?", c.URL)
+	if json.Unmarshal(body, &catalog) != nil || catalog.Tables == nil {
+		return catalog, fault.New(fault.ErrDamaged, "%s does not list its tables\nhint: is it a pdq server?", c.URL)
 	}
-	return list.Tables, nil
+	return catalog, nil
 }
 
 // Schema returns a table's JSON.

@@ -140,11 +140,8 @@ func order(a, b *table.Column, row int) uint64 {
 	if a.Ints != nil && b.Ints != nil && a.Scale == b.Scale && (a.Kind == table.Date) == (b.Kind == table.Date) {
 		return uint64(2 + cmp.Compare(a.Ints[row], b.Ints[row]))
 	}
-	x, y := value.Cell(a, row), value.Cell(b, row)
-	if x.IsNumber() || y.IsNumber() {
-		x, y = x.Numeric(), y.Numeric()
-	}
-	return uint64(2 + value.Compare(x, y))
+	pair := value.Pair{{Kind: a.Kind, Traits: a.Traits}, {Kind: b.Kind, Traits: b.Traits}}
+	return uint64(2 + pair.Compare(value.Cell(a, row), value.Cell(b, row)))
 }
 
 func bit(b bool) uint64 {

@@ -26,6 +26,7 @@ func (l *loader) readDatabase(in *bufio.Reader) (tables []Loaded, err error) {
 			t, err := l.readDatabaseTable(db, name, name == main)
 			switch {
 			case err == nil:
+				t.Further = l.all && main != "" && name != main
 				tables = append(tables, t)
 			case len(names) == 1 || name == main || l.ctx.Err() != nil:
 				return err

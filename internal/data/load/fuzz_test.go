@@ -39,7 +39,7 @@ func checkRead(t *testing.T, content string, o Options) {
 // requireKeysAgree holds that the stored key of each cell is the one that a client
 // works out for it.
 func requireKeysAgree(t *testing.T, loaded *table.Table, c *table.Column) {
-	offered := value.Offered(&table.Table{Rows: loaded.Rows, Columns: []*table.Column{c}}, nil).Columns
+	offered := value.Offered(&table.Table{Rows: loaded.Rows, Columns: []*table.Column{c}}, func(_ string, role table.Role) bool { return role == table.Key }).Columns
 	for row := range loaded.Rows {
 		want := value.Cell(c, row).Declared(c.Traits).Key(c.Traits)
 		require.Zero(t, value.Compare(want, value.Cell(offered[len(offered)-1], row)), "%q", c.String(row))

@@ -28,13 +28,14 @@ type Policy struct {
 
 // Describe returns the schema of a table in the clear. Of a two-sided table's
 // columns, and of any that may not be returned, it shows the width, rounded up,
-// and nothing else of the cells.
+// how they compare, and nothing else of the cells.
 func Describe(t *table.Table, engine string, policy Policy) *Schema {
 	s := &Schema{Name: t.Name, Engine: engine, Rows: t.Rows, Salt: make([]byte, 16), TwoSided: policy.TwoSided}
 	rand.Read(s.Salt)
 	for _, source := range t.Columns {
 		c := Column{Name: source.Name, Kind: source.Kind, NoSearch: !policy.Search(source.Name), NoReturn: !policy.Return(source.Name)}
 		secret := policy.TwoSided || c.NoReturn
+		c.describeTraits(source, t.Rows, secret)
 		c.Nullable = secret || slices.Contains(source.Nulls, true)
 		if source.Kind == table.Text {
 			c.describeText(source, t.Rows, secret)
@@ -42,7 +43,7 @@ func Describe(t *table.Table, engine string, policy Policy) *Schema {
 			c.describeNumbers(source, t.Rows, secret)
 		}
 		s.Columns = append(s.Columns, c)
-		if !policy.TwoSided {
+		if !policy.TwoSided && c.Role == table.Shown {
 			s.Size += csvBytes(source, t.Rows)
 		}
 	}
@@ -58,6 +59,7 @@ func DescribeEncrypted(t *table.Table, engine string, search func(column int) bo
 	rand.Read(s.Salt)
 	for i, source := range t.Columns {
 		c := Column{Name: source.Name, Kind: source.Kind, Nullable: true, NoSearch: !search(i)}
+		c.describeTraits(source, t.Rows, false)
 		if source.Kind != table.Text {
 			c.describeNumbers(source, t.Rows, false)
 		}
@@ -75,6 +77,16 @@ func DescribeEncrypted(t *table.Table, engine string, search func(column int) bo
 		s.Columns = append(s.Columns, c)
 	}
 	return s
+}
+
+func (c *Column) describeTraits(source *table.Column, rows int, secret bool) {
+	c.Role, c.Traits = source.Role, source.Traits
+	c.NoReturn = c.NoReturn || c.Role == table.Key
+	if secret {
+		c.Obstacle = ""
+	} else if c.Kind == table.Text && c.Role != table.Key {
+		c.Spelling = spellingOf(source, rows)
+	}
 }
 
 func (c *Column) useRanks(values []string) {

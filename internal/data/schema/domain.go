@@ -44,6 +44,9 @@ func (d Domain) Range(v value.Value) (from, to *big.Int) {
 	if !d.Spelled() {
 		return d.search(v, 0), d.search(v, 1)
 	}
+	if v.IsNumber() { // which is below every text
+		return new(big.Int), new(big.Int)
+	}
 	key := make([]byte, d.KeyBits/8)
 	for i := range key {
 		key[i] = d.KeyByte(v.Text, i)

@@ -26,6 +26,8 @@ type Schema struct {
 	// MaxRows caps a query's bound s, if it is not 0.
 	MaxRows   int         `json:"max_rows,omitempty"`
 	Encrypted *Encryption `json:"sealed,omitempty"`
+	// Notes are those on how the table's file was read.
+	Notes []string `json:"notes,omitempty"`
 }
 
 // Encryption describes an encrypted table, whose ring was fixed when it was written.
@@ -59,6 +61,12 @@ type Column struct {
 // Content is the part of a Column that tells of its cells. An encrypted table
 // keeps it in the Box.
 type Content struct {
+	// Role is Shown for the first columns. A Key or an Operand follows the column
+	// whose name it shares.
+	Role table.Role `json:"role,omitempty"`
+	table.Traits
+	Spelling
+
 	Scale int `json:"scale,omitempty"`
 	// Base is the stored number whose code is 0. It is not in use when the
 	// column is Nullable, since NULL has code 0.
@@ -96,25 +104,6 @@ func DigestOf[T any](v T) string {
 func DigestOfBytes(data []byte) string {
 	sum := sha256.Sum256(data)
 	return hex.EncodeToString(sum[:])
-}
-
-// Find returns the index of the column of that name, in any letter case, or -1.
-func (s *Schema) Find(name string) int {
-	for i := range s.Columns {
-		if table.Fold(s.Columns[i].Name) == table.Fold(name) {
-			return i
-		}
-	}
-	return -1
-}
-
-// Names returns the names of the columns.
-func (s *Schema) Names() []string {
-	names := make([]string, len(s.Columns))
-	for i := range s.Columns {
-		names[i] = s.Columns[i].Name
-	}
-	return names
 }
 
 // Numeric reports whether the column holds numbers.

@@ -10,9 +10,12 @@ import (
 type Names []string
 
 // Allow reports whether the list has this column. The nil list has all.
-func (n Names) Allow(table, column string) bool {
-	return n == nil || slices.ContainsFunc(n, func(name string) bool {
-		return Fold(name) == Fold(column) || Fold(name) == Fold(table+"."+column)
+func (n Names) Allow(t *Table, column string) bool { return n == nil || n.Has(t, column) }
+
+// Has reports whether the list names this column.
+func (n Names) Has(t *Table, column string) bool {
+	return slices.ContainsFunc(n, func(name string) bool {
+		return Fold(name) == Fold(column) || Fold(name) == Fold(t.Name+"."+column) || t.Alias != "" && Fold(name) == Fold(t.Alias+"."+column)
 	})
 }
 
@@ -21,7 +24,7 @@ func (n Names) Allow(table, column string) bool {
 func (n Names) Check(tables ...*Table) error {
 	for _, name := range n {
 		has := func(t *Table) bool {
-			return slices.ContainsFunc(t.Columns, func(c *Column) bool { return Names{name}.Allow(t.Name, c.Name) })
+			return slices.ContainsFunc(slices.Concat(t.Columns, t.Fields), func(c *Column) bool { return Names{name}.Has(t, c.Name) })
 		}
 		if !slices.ContainsFunc(tables, has) {
 			return fault.Usage("there is no column %q\nhint: pdq schema lists the columns", name)

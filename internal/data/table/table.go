@@ -32,6 +32,8 @@ type Table struct {
 	// Alias, if not empty, is a second name: a database's own for a table that is
 	// named after its file.
 	Alias string
+	// Further says that the file's name belongs to another of its tables.
+	Further bool
 }
 
 // Column stores numbers as whole multiples of 10^-Scale, dates as days since

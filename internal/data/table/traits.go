@@ -12,7 +12,12 @@ const (
 	// Key is what conditions compare in place of the column of the same name. It has
 	// no traits: its plain order is the one that the other column's traits give.
 	Key Role = "key"
+	// Operand is what sums add up in place of the column of the same name.
+	Operand Role = "operand"
 )
+
+// Derived reports whether a column stands in for another, and has no name of its own.
+func (r Role) Derived() bool { return r != Shown && r != Field }
 
 // Collation is a way to compare cells other than by their stored values.
 type Collation string

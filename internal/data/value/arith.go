@@ -8,7 +8,7 @@ import (
 // ErrUnsure reports a division whose result in SQLite depends on rows that the
 // client has not seen.
 var ErrUnsure = errors.New("this sum of decimals, or cell among floats, is whole, so SQLite might divide it as an integer\n" +
-	"hint: multiply it by 1.0 first")
+	"hint: multiply the sum by 1.0 first, or the cell")
 
 // Arith returns x op y for op among + - * / %.
 func Arith(op byte, x, y Value) (Value, error) {

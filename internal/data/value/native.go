@@ -1,6 +1,7 @@
 package value
 
 import (
+	"encoding/hex"
 	"encoding/json"
 	"math"
 	"math/big"
@@ -14,12 +15,20 @@ import (
 func Arguments(args []any) ([]Value, error) {
 	values := make([]Value, len(args))
 	for i, arg := range args {
+		if bytes, ok := arg.([]byte); ok {
+			if bytes != nil {
+				values[i] = Value{Type: Blob, Text: "0x" + hex.EncodeToString(bytes)}
+			}
+			continue
+		}
 		t, err := table.FromValues("arguments", []string{"value"}, [][]any{{arg}})
 		if err != nil {
 			return nil, fault.New(fault.ErrQuery, "argument %d: %w", i+1, err)
 		}
 		values[i] = Cell(t.Columns[0], 0)
-		switch arg.(type) {
+		switch arg := arg.(type) {
+		case time.Time:
+			values[i].Moment = arg.Format(time.RFC3339Nano)
 		case float32, float64:
 			if values[i].IsNumber() {
 				values[i].Type, values[i].Class = Decimal, Real
@@ -40,7 +49,10 @@ func Native(row []Value) []any {
 			cells[i] = json.Number(v.String())
 		case Float:
 			cells[i] = floatOf(v.Num)
-		case Text:
+			if v.IsInfinite() {
+				cells[i] = v.Text
+			}
+		case Text, Blob:
 			cells[i] = v.Text
 		case Date:
 			cells[i], _ = time.Parse(time.DateOnly, v.Text)

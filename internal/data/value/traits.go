@@ -23,7 +23,7 @@ func (v Value) Declared(t table.Traits) Value {
 	if v.Type == Text {
 		v = v.decoded(t)
 	}
-	if v.IsNumber() && v.Class == Whole {
+	if v.IsNumber() && v.Class != Real {
 		switch t.Floats {
 		case table.AllFloats:
 			v.Class = Real
@@ -61,7 +61,8 @@ func (v Value) extended() Value {
 }
 
 // Converted returns a constant as it is compared with the declared cells of a column.
-func (v Value) Converted(kind table.Kind, t table.Traits) Value {
+func (v Value) Converted(t Typing) Value {
+	kind := t.Kind
 	switch {
 	case v.IsNull() || v.Type == Blob:
 		return v
@@ -74,7 +75,7 @@ func (v Value) Converted(kind table.Kind, t table.Traits) Value {
 	case t.Collation == table.Instant:
 		return v
 	case kind == table.Date:
-		return v.For(kind).asDate(t)
+		return v.For(kind).asDate(t.Traits)
 	}
 	switch {
 	case t.Affinity == table.ToNothing:
@@ -89,12 +90,12 @@ func (v Value) Converted(kind table.Kind, t table.Traits) Value {
 
 // Against returns the key of a constant. A condition holds of a cell where it
 // holds, by [Compare], of the cell's key and this one.
-func (v Value) Against(kind table.Kind, t table.Traits) Value {
-	v = v.Converted(kind, t)
+func (v Value) Against(t Typing) Value {
+	v = v.Converted(t)
 	if t.Blobs && !t.Mixed && !v.IsNull() && v.Type != Blob {
 		return Int(0) // any number is below the text that spells the column's BLOBs
 	}
-	return v.Key(t)
+	return v.Key(t.Traits)
 }
 
 // truth returns 1 or 0 for what [Truth] reads.
@@ -126,34 +127,4 @@ func (v Value) Rank(t table.Traits) Value {
 		return v.extended()
 	}
 	return v.Key(t)
-}
-
-// CompareCells orders a row's cells in two columns, neither of them NULL. As in
-// SQLite, a column of numbers converts the other's text, and text compares by the
-// collation of the first.
-func CompareCells(a, b *table.Column, row int) int {
-	x, y := Cell(a, row).Declared(a.Traits), Cell(b, row).Declared(b.Traits)
-	if a.Collation == table.Instant || b.Collation == table.Instant {
-		first, firstOK := Instant(x.Text, a.DateOrder)
-		second, secondOK := Instant(y.Text, b.DateOrder)
-		if firstOK && secondOK {
-			return first.Compare(second)
-		}
-	}
-	if a.Collation == table.Boolean || b.Collation == table.Boolean {
-		first, firstOK := x.truth()
-		second, secondOK := y.truth()
-		if firstOK && secondOK {
-			return Compare(first, second)
-		}
-	}
-	if convertsToNumber(a) || convertsToNumber(b) {
-		x, y = x.Numeric(), y.Numeric()
-	}
-	return Compare(x.collated(a.Collation), y.collated(a.Collation))
-}
-
-func convertsToNumber(c *table.Column) bool {
-	numbers := c.Kind == table.Integer || c.Kind == table.Decimal || c.Collation == table.Magnitude
-	return c.Affinity == table.ToNumber || numbers && c.Affinity != table.ToNothing
 }

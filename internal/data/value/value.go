@@ -150,10 +150,12 @@ func (v Value) For(kind table.Kind) Value {
 	return String(mantissa)
 }
 
+const asciiSpace = " \t\n\v\f\r"
+
 // Numeric returns the number that a text spells, and any other value as it is.
 func (v Value) Numeric() Value {
 	// SQLite stops at NUL, and skips ASCII spaces but no others.
-	if text := strings.Trim(Visible(v.Text), " \t\n\v\f\r"); v.Type == Text && text == strings.TrimSpace(text) {
+	if text := strings.Trim(Visible(v.Text), asciiSpace); v.Type == Text && text == strings.TrimSpace(text) {
 		if x, ok := table.ParseNumber(text); ok {
 			return Number(x)
 		}

@@ -23,11 +23,6 @@ const (
 	JSONType  = "application/json"
 )
 
-// TableList is the reply at TablesPath.
-type TableList struct {
-	Tables []string `json:"tables"`
-}
-
 // Problem is the body of a refusal.
 type Problem struct {
 	Code    string `json:"code"`

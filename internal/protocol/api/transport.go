@@ -3,11 +3,13 @@ package api
 import (
 	"context"
 	"time"
+
+	"github.com/gopdq/gopdq/internal/data/schema"
 )
 
 // Transport carries a client's bytes to a server, over HTTP or within a process.
 type Transport interface {
-	Tables(ctx context.Context) ([]string, error)
+	Tables(ctx context.Context) (schema.Catalog, error)
 	Schema(ctx context.Context, table string) ([]byte, error)
 	// Check takes a query without ciphertexts, and returns why it would be refused.
 	Check(ctx context.Context, header []byte) error

@@ -84,7 +84,7 @@ func (c *compiler) in(where *shape.Condition, hashed bool) (test, fill) {
 
 // equalKey returns the key of the rows that equal v, or nil if there can be none.
 func (c *compiler) equalKey(domain schema.Domain, v value.Value, hashed bool) *big.Int {
-	if v.IsNull() {
+	if v.IsNull() || hashed && v.IsNumber() {
 		return nil
 	}
 	if hashed {

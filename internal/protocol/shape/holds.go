@@ -3,7 +3,8 @@ package shape
 import "github.com/gopdq/gopdq/internal/data/value"
 
 // Matches evaluates the condition on a row, in the clear. constants has an entry
-// for each leaf, and cell returns the row's value in a column of the table.
+// for each leaf, and cell returns the row's stored value in a column of the table.
+// schema.WithKeys gives it the Key columns.
 func (c *Condition) Matches(constants []Constants, cell func(column int) value.Value) bool {
 	return c.MayMatch(constants, cell, func(int) bool { return true })
 }
@@ -51,10 +52,7 @@ func (c *Condition) leafMatches(k *Constants, cell func(column int) value.Value)
 		return c.Holds(k, v)
 	}
 	other := cell(c.Other)
-	if v.IsNumber() || other.IsNumber() {
-		v, other = v.Numeric(), other.Numeric()
-	}
-	return !other.IsNull() && value.Holds(k.Operator, value.Compare(v, other))
+	return !other.IsNull() && value.Holds(k.Operator, k.Pair.Compare(v, other))
 }
 
 // Holds evaluates an In, Order, Between or Like on a value that is not NULL.

@@ -18,6 +18,9 @@ type Shape struct {
 	// Totals lists what to count and sum instead, when MaxRows is 0. The number
 	// of matches comes back in any case.
 	Totals []Total `json:"totals,omitempty"`
+	// Informed says that the client has read the columns' traits. It is set only
+	// where a client that has not would be refused: see Misled.
+	Informed bool `json:"informed,omitempty"`
 }
 
 // Op is a kind of condition.
@@ -58,8 +61,11 @@ type Constants struct {
 	Operator string
 	// Not negates Fixed (to no row), Null and Between.
 	Not bool
-	// Values holds an In list, an Order's bound or a Between's two.
+	// Values holds an In list, an Order's bound or a Between's two, as keys: see
+	// [value.Value.Against].
 	Values []value.Value
+	// Pair says how the two of Columns compare.
+	Pair *value.Pair
 	// Pattern is nil if it matches nothing. Void says that it was NULL, so that
 	// its negation matches nothing either.
 	Pattern value.Pattern

@@ -55,6 +55,9 @@ func (s *Shape) Validate(t *schema.Schema) error {
 	if err := s.Where.validate(t); err != nil {
 		return err
 	}
+	if column, misled := s.Misled(t); misled && !s.Informed {
+		return refuse("column %q does not compare as plain text, which this client would take it for\nhint: upgrade the client", t.Columns[column].Name)
+	}
 	return limitsOf(t).check(s, t)
 }
 

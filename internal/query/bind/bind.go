@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/agnivade/levenshtein"
@@ -42,17 +43,25 @@ func Parse(text string, args []value.Value) (*Statement, error) {
 }
 
 // Table returns which of the tables the query is about.
-func (s *Statement) Table(names []string) (string, error) {
-	from := s.parsed.From
+func (s *Statement) Table(catalog schema.Catalog) (string, error) {
+	from, names := s.parsed.From, catalog.Names()
 	if from == nil {
-		if len(names) == 1 {
-			return names[0], nil
+		if len(catalog.Tables) == 1 {
+			return catalog.Tables[0], nil
 		}
 		return "", fault.New(fault.ErrQuery, "the query names no table\nhint: add FROM with one of: %s", strings.Join(names, ", "))
 	}
 	for _, name := range names {
 		if table.Fold(name) == table.Fold(from.Name) {
 			return name, nil
+		}
+	}
+	for _, name := range catalog.Names() {
+		alias, ok := catalog.Aliases[name]
+		if ok && table.Fold(alias) == table.Fold(from.Name) {
+			return name, nil
+		} else if ok {
+			names = append(names, alias)
 		}
 	}
 	return "", fault.As(fault.ErrQuery, s.errorf(from, "there is no table %q", from.Name).WithHint("%s", suggest(from.Name, names, "tables")))
@@ -88,6 +97,8 @@ type Query struct {
 	Shape shape.Shape
 	// Constants has an entry for each of the condition's leaves.
 	Constants []shape.Constants
+	// Notes say why the result may not be what was meant. They quote no constant.
+	Notes []string
 	Output
 }
 
@@ -108,6 +119,7 @@ func (s *Statement) Bind(t *schema.Schema, maxRows int) (*Query, error) {
 	if err := b.bind(maxRows); err != nil {
 		return nil, fault.As(fault.ErrQuery, err)
 	}
+	_, b.query.Shape.Informed = b.query.Shape.Misled(t)
 	return b.query, b.query.Shape.Validate(t)
 }
 
@@ -136,10 +148,19 @@ func (b *binder) bind(maxRows int) (err error) {
 	return nil
 }
 
+func (b *binder) namesTable(name string) bool {
+	from, folded := b.parsed.From, table.Fold(name)
+	return folded == table.Fold(b.schema.Name) || folded == table.Fold(b.parsed.Alias) || from != nil && folded == table.Fold(from.Name)
+}
+
 // column resolves a name: a column's, or else the alias of one.
 func (b *binder) column(name *sql.Name) (int, error) {
-	if name.Table != "" && table.Fold(name.Table) != table.Fold(b.schema.Name) && table.Fold(name.Table) != table.Fold(b.parsed.Alias) {
-		return 0, b.errorf(name, "the query has no table %q", name.Table)
+	if name.Table != "" && !b.namesTable(name.Table) {
+		err := b.errorf(name, "the query has no table %q", name.Table)
+		if field := name.Table + "." + name.Name; b.schema.Find(field) >= 0 {
+			err.Hint = "a nested field goes in double quotes as a whole: " + strconv.Quote(field)
+		}
+		return 0, err
 	}
 	if i := b.schema.Find(name.Name); i >= 0 {
 		return i, nil

@@ -1,8 +1,8 @@
 package bind
 
 import (
+	"cmp"
 	"slices"
-	"unicode/utf8"
 
 	"github.com/gopdq/gopdq/internal/data/table"
 	"github.com/gopdq/gopdq/internal/data/value"
@@ -14,6 +14,7 @@ import (
 type operand struct {
 	column   int
 	constant value.Value
+	at       sql.Expr
 }
 
 func (o operand) isColumn() bool { return o.column >= 0 }
@@ -22,6 +23,7 @@ func (b *binder) operands(exprs ...sql.Expr) ([]operand, error) {
 	out := make([]operand, len(exprs))
 	for i, e := range exprs {
 		var err error
+		out[i].at = e
 		if name, ok := e.(*sql.Name); ok {
 			out[i].column, err = b.column(name)
 		} else {
@@ -36,9 +38,6 @@ func (b *binder) operands(exprs ...sql.Expr) ([]operand, error) {
 }
 
 func (b *binder) leaf(c shape.Condition, k shape.Constants) shape.Condition {
-	for i, v := range k.Values {
-		k.Values[i] = v.For(b.schema.Columns[c.Column].Kind)
-	}
 	b.query.Constants = append(b.query.Constants, k)
 	return c
 }
@@ -105,12 +104,14 @@ func (b *binder) condition(e sql.Expr, not bool) (none shape.Condition, err erro
 	simple := x.isColumn() && !slices.ContainsFunc(rest, operand.isColumn)
 	switch e := e.(type) {
 	case *sql.Compare:
-		return b.compare(e.Op, x, rest[0], not), nil
+		return b.compare(e.Op, x, rest[0], not)
 	case *sql.Between:
 		if simple {
-			return b.leaf(shape.Condition{Op: shape.Between, Column: x.column}, shape.Constants{Not: not, Values: constants(rest)}), nil
+			return b.against(shape.Condition{Op: shape.Between}, shape.Constants{Not: not}, x, rest)
 		}
-		return join(not, b.compare(">=", x, rest[0], not), b.compare("<=", x, rest[1], not)), nil
+		low, lowErr := b.compare(">=", x, rest[0], not)
+		high, highErr := b.compare("<=", x, rest[1], not)
+		return join(not, low, high), cmp.Or(lowErr, highErr)
 	case *sql.In:
 		return b.in(e, x, rest, not, simple)
 	case *sql.IsNull:
@@ -119,10 +120,13 @@ func (b *binder) condition(e sql.Expr, not bool) (none shape.Condition, err erro
 		}
 		return b.fixed(x.constant.IsNull() != not), nil
 	}
+	if x.isColumn() && b.schema.Columns[x.column].Collation == table.Boolean {
+		return b.compare("=", x, operand{-1, value.Int(1), e}, not)
+	}
 	if x.isColumn() && !b.schema.Columns[x.column].Numeric() || x.constant.Type >= value.Text {
 		return none, b.errorf(e, "this is not a condition").WithHint("compare it with something, as in name = 'Smith'")
 	}
-	return b.compare("<>", x, operand{-1, value.Int(0)}, not), nil
+	return b.compare("<>", x, operand{-1, value.Int(0), e}, not)
 }
 
 func constants(operands []operand) []value.Value {
@@ -138,23 +142,23 @@ var (
 	mirrored = map[string]string{"=": "=", "<>": "<>", "<": ">", ">": "<", "<=": ">=", ">=": "<="}
 )
 
-func (b *binder) compare(op string, x, y operand, not bool) shape.Condition {
+func (b *binder) compare(op string, x, y operand, not bool) (shape.Condition, error) {
 	if not {
 		op = negated[op]
 	}
 	if !x.isColumn() {
 		op, x, y = mirrored[op], y, x
 	}
-	k := shape.Constants{Operator: op, Values: []value.Value{y.constant}}
+	k := shape.Constants{Operator: op}
 	switch {
 	case !x.isColumn():
-		return b.fixed(!x.constant.IsNull() && !y.constant.IsNull() && value.Holds(op, value.Compare(x.constant, y.constant)))
+		return b.fixed(!x.constant.IsNull() && !y.constant.IsNull() && value.Holds(op, value.Compare(x.constant, y.constant))), nil
 	case y.isColumn():
-		return b.leaf(shape.Condition{Op: shape.Columns, Column: x.column, Other: y.column}, k)
+		return b.pair(k, x, y)
 	case op == "=" || op == "<>":
-		return b.leaf(shape.Condition{Op: shape.In, Column: x.column, Size: 1, Not: op == "<>"}, k)
+		return b.against(shape.Condition{Op: shape.In, Size: 1, Not: op == "<>"}, k, x, []operand{y})
 	}
-	return b.leaf(shape.Condition{Op: shape.Order, Column: x.column}, k)
+	return b.against(shape.Condition{Op: shape.Order}, k, x, []operand{y})
 }
 
 func (b *binder) in(e *sql.In, x operand, list []operand, not, simple bool) (shape.Condition, error) {
@@ -165,44 +169,6 @@ func (b *binder) in(e *sql.In, x operand, list []operand, not, simple bool) (sha
 		// SQLite converts such a list by other rules than it does for =.
 		return shape.Condition{}, b.errorf(e, "IN takes a column and a list of constants").WithHint("write it with = and OR")
 	}
-	c := shape.Condition{Op: shape.In, Column: x.column, Size: shape.PadList(len(list)), Not: not}
-	return b.leaf(c, shape.Constants{Values: constants(list)}), nil
-}
-
-func (b *binder) like(e *sql.Like, not bool) (none shape.Condition, err error) {
-	sides := []sql.Expr{e.X, e.Pattern}
-	if e.Escape != nil {
-		sides = append(sides, e.Escape)
-	}
-	all, err := b.operands(sides...)
-	if err != nil {
-		return none, err
-	}
-	if !all[0].isColumn() || slices.ContainsFunc(all[1:], operand.isColumn) {
-		return none, b.errorf(e, "LIKE takes a column and a constant pattern")
-	}
-	k, escape := shape.Constants{Void: slices.ContainsFunc(constants(all[1:]), value.Value.IsNull)}, rune(-1)
-	if len(all) > 2 && !all[2].constant.IsNull() {
-		text := all[2].constant.For(table.Text).Text
-		if utf8.RuneCountInString(text) != 1 {
-			return none, b.errorf(e.Escape, "ESCAPE takes a single character")
-		}
-		escape, _ = utf8.DecodeRuneInString(text)
-	}
-	pattern, complete := value.ParsePattern(all[1].constant.For(table.Text).Text, escape)
-	c := shape.Condition{Op: shape.Like, Column: all[0].column, Not: not}
-	for _, run := range pattern {
-		size := 0
-		if len(run) > 0 || len(pattern) == 1 {
-			size = shape.PadPart(len(run))
-		}
-		c.Parts = append(c.Parts, size)
-	}
-	if err := shape.CheckPattern(b.schema, pattern); err != nil {
-		return none, err
-	}
-	if complete && !k.Void {
-		k.Pattern = pattern
-	}
-	return b.leaf(c, k), nil
+	c := shape.Condition{Op: shape.In, Size: shape.PadList(len(list)), Not: not}
+	return b.against(c, shape.Constants{}, x, list)
 }

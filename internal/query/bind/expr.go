@@ -1,13 +1,8 @@
 package bind
 
 import (
-	"math/big"
-	"reflect"
-	"slices"
-
 	"github.com/gopdq/gopdq/internal/data/table"
 	"github.com/gopdq/gopdq/internal/data/value"
-	"github.com/gopdq/gopdq/internal/protocol/shape"
 	"github.com/gopdq/gopdq/internal/query/sql"
 )
 
@@ -59,7 +54,8 @@ func (b *binder) fetch(column int, at sql.Expr) expr {
 	if b.bare == nil {
 		b.bare = at
 	}
-	return cell(b.fetched[column])
+	place, traits := b.fetched[column], b.schema.Columns[column].Traits
+	return func(row []value.Value) (value.Value, error) { return row[*place].Declared(traits), nil }
 }
 
 func (b *binder) expr(e sql.Expr) (expr, error) {
@@ -78,6 +74,8 @@ func (b *binder) expr(e sql.Expr) (expr, error) {
 		return literal(v), nil
 	case *sql.String:
 		return literal(value.String(e.Value)), nil
+	case *sql.Blob:
+		return literal(value.Value{Type: value.Blob, Text: "0x" + e.Hex}), nil
 	case *sql.Null:
 		return literal(value.Value{}), nil
 	case *sql.Param:
@@ -106,8 +104,10 @@ func (b *binder) number(e sql.Expr) (expr, error) {
 	}
 	switch e := e.(type) {
 	case *sql.Name:
-		if column, err := b.column(e); err == nil && !b.schema.Columns[column].Numeric() {
-			return nil, b.errorf(e, "arithmetic takes numbers, and column %q holds %s", e.Name, b.schema.Columns[column].Kind)
+		if column, err := b.column(e); err == nil {
+			if c := &b.schema.Columns[column]; !c.Numeric() && (!c.Numbers || c.Blurred) {
+				return nil, b.errorf(e, "arithmetic takes numbers, and column %q holds %s%s", e.Name, c.Kind, obstacle(c))
+			}
 		}
 	case *sql.String, *sql.Param:
 		v, _ := compute(nil)
@@ -118,74 +118,4 @@ func (b *binder) number(e sql.Expr) (expr, error) {
 		return literal(v), nil
 	}
 	return compute, nil
-}
-
-func (b *binder) aggregate(e *sql.Aggregate) (expr, error) {
-	if b.aggregated == nil {
-		b.aggregated = e
-	}
-	if _, constant := e.X.(*sql.Number); e.X == nil || constant && e.Func == "count" {
-		return cell(new(0)), nil
-	}
-	formula, err := b.formula(e.X)
-	if err != nil {
-		return nil, err
-	}
-	totals := &b.query.Shape.Totals
-	i := slices.IndexFunc(*totals, func(t shape.Total) bool { return reflect.DeepEqual(t.Of, formula) })
-	if i < 0 {
-		i, *totals = len(*totals), append(*totals, shape.Total{Of: formula})
-	}
-	count, sum := cell(new(1+2*i)), cell(new(2+2*i))
-	if e.Func == "count" {
-		return count, nil
-	}
-	(*totals)[i].Sum = true
-	one := literal(value.Value{Type: value.Decimal, Num: big.NewRat(1, 1), Class: value.Real})
-	switch {
-	case e.Func == "avg":
-		return arith('/', arith('*', sum, one), count), nil
-	case hasReal(e.X):
-		return arith('*', sum, one), nil
-	}
-	return sum, nil
-}
-
-// hasReal reports whether a constant such as 1.0 makes a formula's values real.
-func hasReal(e sql.Expr) bool {
-	switch e := e.(type) {
-	case *sql.Number:
-		return e.Real
-	case *sql.Negate:
-		return hasReal(e.X)
-	case *sql.Arith:
-		return hasReal(e.X) || hasReal(e.Y)
-	}
-	return false
-}
-
-// formula translates an aggregate's argument, which the server gets to see.
-func (b *binder) formula(e sql.Expr) (f shape.Formula, err error) {
-	switch e := e.(type) {
-	case *sql.Name:
-		f.Column, err = b.column(e)
-		return f, err
-	case *sql.Number:
-		f.Scale, _ = e.Value.FloatPrec()
-		f.Number = new(big.Rat).Mul(e.Value, new(big.Rat).SetInt(value.Pow10(f.Scale))).Num()
-		return f, nil
-	case *sql.Negate:
-		return b.formula(&sql.Arith{Op: '-', X: &sql.Number{Value: new(big.Rat)}, Y: e.X})
-	case *sql.Arith:
-		f.Operator, f.Operands = string(e.Op), make([]shape.Formula, 2)
-		f.Operands[0], err = b.formula(e.X)
-		if err == nil {
-			f.Operands[1], err = b.formula(e.Y)
-		}
-		return f, err
-	case *sql.Param:
-		return f, b.errorf(e, "the server sees what is inside an aggregate, so a ? cannot stand there").
-			WithHint("write the number out, or apply it to the total")
-	}
-	return f, b.errorf(e, "an aggregate takes a column, or arithmetic on columns and numbers")
 }

@@ -1,13 +1,8 @@
 package bind
 
 import (
-	"fmt"
-	"slices"
-	"strings"
-
-	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/data/table"
-	"github.com/gopdq/gopdq/internal/data/value"
 	"github.com/gopdq/gopdq/internal/query/sql"
 )
 
@@ -15,7 +10,9 @@ import (
 type Output struct {
 	Names []string
 	// exprs holds those of the select list, then those that only order the rows.
-	exprs         []expr
+	exprs []expr
+	// columns holds, for each of exprs, the column that it is, or one without traits.
+	columns       []*schema.Column
 	order         []sortKey
 	distinct      bool
 	offset, limit int // a negative limit is none
@@ -44,12 +41,20 @@ func (b *binder) output() (err error) {
 		if err != nil {
 			return err
 		}
+		if err := b.checkSortable(o.columns[place-1], by.Expr); err != nil {
+			return err
+		}
 		o.order = append(o.order, sortKey{place - 1, by.Descending, by.NullsFirst})
 	}
 	if aggregated != b.aggregated {
 		return b.errorf(b.aggregated, "an aggregate cannot order rows, since GROUP BY is not supported")
 	}
 	o.distinct = b.parsed.Distinct
+	for i := 0; o.distinct && i < len(o.Names); i++ {
+		if err := b.checkComparable(o.columns[i], b.parsed.Items[0].Span); err != nil {
+			return err
+		}
+	}
 	if o.limit, err = b.whole(b.parsed.Limit, -1); err != nil {
 		return err
 	}
@@ -60,9 +65,10 @@ func (b *binder) output() (err error) {
 func (b *binder) item(item sql.Item) error {
 	o := &b.query.Output
 	if item.Expr == nil {
-		for column, c := range b.schema.Columns {
+		for column, c := range b.schema.Shown() {
 			if !c.NoReturn {
-				o.Names, o.exprs = append(o.Names, c.Name), append(o.exprs, b.fetch(column, item.Span))
+				o.Names = append(o.Names, c.Name)
+				o.add(b.fetch(column, item.Span), &c)
 			}
 		}
 		return nil
@@ -78,8 +84,34 @@ func (b *binder) item(item sql.Item) error {
 	} else if name == "" {
 		name = b.text[item.Start:item.End]
 	}
-	o.Names, o.exprs = append(o.Names, name), append(o.exprs, compute)
+	o.Names = append(o.Names, name)
+	o.add(compute, b.columnOf(item.Expr))
 	return nil
+}
+
+func (o *Output) add(compute expr, c *schema.Column) {
+	o.exprs, o.columns = append(o.exprs, compute), append(o.columns, c)
+}
+
+// columnOf returns the column that an expression is, or else one without traits.
+func (b *binder) columnOf(e sql.Expr) *schema.Column {
+	if name, ok := e.(*sql.Name); ok {
+		if column, err := b.column(name); err == nil {
+			return &b.schema.Columns[column]
+		}
+	}
+	return &schema.Column{}
+}
+
+// checkSortable is checkComparable for a key of ORDER BY.
+func (b *binder) checkSortable(c *schema.Column, at sql.Expr) error {
+	switch c.Like {
+	case table.LikeNumbers:
+		b.note(c, "ORDER BY puts the cells that are not plain numbers last, in the order of their text")
+	case table.LikeDates:
+		b.note(c, "ORDER BY sorts it as text and not as dates"+obstacle(c))
+	}
+	return b.checkComparable(c, at)
 }
 
 // orderPlace returns the place, from 1, of an ORDER BY key among the exprs.
@@ -95,7 +127,7 @@ func (b *binder) orderPlace(e sql.Expr) (int, error) {
 		return 0, b.errorf(e, "ORDER BY takes a column's number from 1 to %d", len(o.Names))
 	}
 	compute, err := b.expr(e)
-	o.exprs = append(o.exprs, compute)
+	o.add(compute, b.columnOf(e))
 	return len(o.exprs), err
 }
 
@@ -113,65 +145,4 @@ func (b *binder) whole(e sql.Expr, absent int) (int, error) {
 		return 0, b.errorf(e, refusal)
 	}
 	return int(max(-1, min(v.Num.Num().Int64(), 1<<30))), nil
-}
-
-// Apply turns fetched rows into the result. With unplaced, their order means
-// nothing, so they are sorted by value first.
-func (o *Output) Apply(fetched [][]value.Value, unplaced bool) ([][]value.Value, error) {
-	rows := make([][]value.Value, len(fetched))
-	for i, cells := range fetched {
-		for _, compute := range o.exprs {
-			v, err := compute(cells)
-			if err != nil {
-				return nil, fault.As(fault.ErrQuery, err)
-			}
-			rows[i] = append(rows[i], v)
-		}
-	}
-	if unplaced {
-		slices.SortFunc(rows, func(a, b []value.Value) int { return slices.CompareFunc(a, b, value.Compare) })
-	}
-	if o.distinct {
-		seen := map[string]bool{}
-		rows = slices.DeleteFunc(rows, func(row []value.Value) bool {
-			key := identity(row[:len(o.Names)])
-			repeated := seen[key]
-			seen[key] = true
-			return repeated
-		})
-	}
-	slices.SortStableFunc(rows, o.compare)
-	rows = rows[min(max(o.offset, 0), len(rows)):]
-	if o.limit >= 0 {
-		rows = rows[:min(o.limit, len(rows))]
-	}
-	for i := range rows {
-		rows[i] = rows[i][:len(o.Names)]
-	}
-	return rows, nil
-}
-
-func identity(row []value.Value) string {
-	var key strings.Builder
-	for _, v := range row {
-		fmt.Fprintf(&key, "%t%v%q", v.IsNull(), v.Num, v.Text)
-	}
-	return key.String()
-}
-
-func (o *Output) compare(a, b []value.Value) int {
-	for _, key := range o.order {
-		x, y := a[key.index], b[key.index]
-		order, reversed := value.Compare(x, y), key.descending
-		if x.IsNull() || y.IsNull() {
-			reversed = !key.nullsFirst
-		}
-		if reversed {
-			order = -order
-		}
-		if order != 0 {
-			return order
-		}
-	}
-	return 0
 }

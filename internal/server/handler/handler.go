@@ -19,12 +19,13 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
+	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/protocol/api"
 )
 
 // Backend does the work behind the routes.
 type Backend struct {
-	Tables func() []string
+	Tables func() schema.Catalog
 	// Schema returns a table's JSON, and the same as Gzip makes it.
 	Schema  func(table string) (plain, gzipped []byte, err error)
 	PutKeys func(ctx context.Context, frame io.Reader) error
@@ -130,7 +131,7 @@ func (h *handler) guarded(x *exchange, serve func(*exchange) error) (err error) 
 }
 
 func (h *handler) tables(x *exchange) error {
-	list, err := json.Marshal(api.TableList{Tables: append([]string{}, h.Tables()...)})
+	list, err := json.Marshal(h.Tables())
 	if err != nil {
 		return err
 	}

@@ -18,6 +18,7 @@ import (
 
 	"github.com/gopdq/gopdq/internal/base/fault"
 	"github.com/gopdq/gopdq/internal/client/remote"
+	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/protocol/api"
 )
 
@@ -27,7 +28,7 @@ const stall = 200 * time.Millisecond
 func serve(t *testing.T, o Options, put func(frame io.Reader) error) *httptest.Server {
 	o.MaxBody, o.Stall, o.Logger = 1<<20, stall, slog.New(slog.DiscardHandler)
 	server := httptest.NewServer(New(Backend{
-		Tables:  func() []string { return []string{"städte/1"} },
+		Tables:  func() schema.Catalog { return schema.Catalog{Tables: []string{"städte/1"}} },
 		Schema:  func(table string) ([]byte, []byte, error) { return []byte("plain"), Gzip([]byte(table)), nil },
 		PutKeys: func(_ context.Context, frame io.Reader) error { return put(frame) },
 		Answer: func(ctx context.Context, frame io.Reader, send func([]byte, time.Duration)) error {
@@ -74,7 +75,7 @@ func TestRoutes(t *testing.T) {
 	client.MaxSchema = 100
 	tables, err := client.Tables(t.Context())
 	require.NoError(t, err)
-	schema, err := client.Schema(t.Context(), tables[0])
+	schema, err := client.Schema(t.Context(), tables.Tables[0])
 	require.NoError(t, err)
 	assert.Equal(t, "städte/1", string(schema), "it travels gzipped")
 	_, err = client.Schema(t.Context(), strings.Repeat("a", 1000))

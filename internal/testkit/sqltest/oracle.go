@@ -2,6 +2,7 @@ package sqltest
 
 import (
 	"database/sql"
+	"encoding/hex"
 	"encoding/json"
 	"regexp"
 	"testing"
@@ -31,13 +32,15 @@ func NewOracle(t testing.TB, rows [][]any) Oracle {
 	return Oracle{db}
 }
 
-// plain gives cells the types that SQLite has.
+// plain gives cells the types that SQLite and a result have in common.
 func plain(row []any) []any {
 	out := make([]any, len(row))
 	for i, cell := range row {
 		switch cell := cell.(type) {
 		case time.Time:
 			out[i] = cell.Format(time.DateOnly)
+		case []byte:
+			out[i] = "0x" + hex.EncodeToString(cell)
 		case json.Number:
 			out[i], _ = cell.Float64()
 		default:
@@ -61,7 +64,7 @@ func (o Oracle) Check(t testing.TB, query string, args []any, got [][]any) {
 			targets[i] = &row[i]
 		}
 		require.NoError(t, rows.Scan(targets...))
-		want = append(want, row)
+		want = append(want, plain(row))
 	}
 	require.NoError(t, rows.Err())
 	require.Len(t, got, len(want), "%s %q", query, args)

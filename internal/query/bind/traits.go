@@ -1,0 +1,108 @@
+package bind
+
+import (
+	"cmp"
+
+	"github.com/gopdq/gopdq/internal/data/schema"
+	"github.com/gopdq/gopdq/internal/data/table"
+	"github.com/gopdq/gopdq/internal/data/value"
+	"github.com/gopdq/gopdq/internal/protocol/shape"
+	"github.com/gopdq/gopdq/internal/query/sql"
+)
+
+// against completes a leaf that compares column x with constants. Whatever those
+// are, the leaf reads the column's keys.
+func (b *binder) against(leaf shape.Condition, k shape.Constants, x operand, constants []operand) (shape.Condition, error) {
+	c := &b.schema.Columns[x.column]
+	if err := b.checkComparable(c, x.at); err != nil {
+		return leaf, err
+	}
+	for _, o := range constants {
+		v := o.constant
+		_, param := o.at.(*sql.Param)
+		if param && c.Affinity == table.ToNothing && (c.Numeric() || c.Numbers) {
+			v = v.Numeric() // a command line has no other way to give a number
+		}
+		if leaf.Op != shape.In {
+			if err := b.checkBound(c, v, param, x.at); err != nil {
+				return leaf, err
+			}
+		}
+		b.note(c, doubt(c, v, leaf.Op == shape.In))
+		k.Values = append(k.Values, v.Against(c.Typing()))
+	}
+	leaf.Column = b.schema.StandIn(x.column, table.Key)
+	return b.leaf(leaf, k), nil
+}
+
+// pair is the leaf that compares two columns.
+func (b *binder) pair(k shape.Constants, x, y operand) (shape.Condition, error) {
+	first, second := &b.schema.Columns[x.column], &b.schema.Columns[y.column]
+	k.Pair = &value.Pair{first.Typing(), second.Typing()}
+	err := cmp.Or(b.checkComparable(first, x.at), b.checkComparable(second, y.at))
+	if k.Operator != "=" && k.Operator != "<>" {
+		err = cmp.Or(err, b.checkOrdered(first, x.at), b.checkOrdered(second, y.at))
+	}
+	return b.leaf(shape.Condition{Op: shape.Columns, Column: x.column, Other: y.column}, k), err
+}
+
+// checkComparable refuses a column whose cells cannot be compared as they are meant.
+func (b *binder) checkComparable(c *schema.Column, at sql.Expr) error {
+	switch c.Collation {
+	case "", table.NoCase, table.RTrim, table.Boolean, table.Instant, table.Magnitude:
+	default:
+		return b.errorf(at, "column %q compares in a way that is unknown here", c.Name).WithHint("upgrade the client")
+	}
+	if c.Blurred {
+		return b.errorf(at, "column %q has text that is spelled like its numbers or BLOBs%s", c.Name, obstacle(c)).
+			WithHint("give it one type, with --type COLUMN=text or --type COLUMN=decimal")
+	}
+	return nil
+}
+
+// checkOrdered refuses to order as text what looks like numbers or dates.
+func (b *binder) checkOrdered(c *schema.Column, at sql.Expr) error {
+	if c.Like == table.LikeNumbers || c.Like == table.LikeDates {
+		return b.misordered(c, at)
+	}
+	return nil
+}
+
+// checkBound is checkOrdered for an order against a constant. Text is ordered as
+// text, unless it spells a number. Codes are too, if they are in quotes.
+func (b *binder) checkBound(c *schema.Column, v value.Value, param bool, at sql.Expr) error {
+	n := v.Numeric()
+	unquoted := v.IsNumber() || param && n.IsNumber() && n.String() == v.Text
+	switch {
+	case c.Like == table.LikeDates && !v.IsNull(),
+		c.Like == table.LikeNumbers && n.IsNumber(),
+		c.Like == table.LikeCodes && unquoted && !fitsCodes(c, v):
+		return b.misordered(c, at)
+	}
+	return nil
+}
+
+// fitsCodes reports whether a constant is as many digits as each of the column's codes.
+func fitsCodes(c *schema.Column, v value.Value) bool {
+	digits, rest := table.CutDigits(v.For(table.Text).Text)
+	return c.Digits > 0 && len(digits) == c.Digits && rest == ""
+}
+
+func (b *binder) misordered(c *schema.Column, at sql.Expr) error {
+	hints := map[table.Lookalike]string{
+		table.LikeNumbers: "read what means no value as NULL with --null, and amounts with --type COLUMN=decimal",
+		table.LikeCodes:   "read them as numbers with --type COLUMN=decimal, or put the constant in quotes to order them as text",
+		table.LikeDates:   "read what means no value as NULL with --null, and settle day and month with --date-order",
+	}
+	return b.errorf(at, "column %q would be ordered as text and not as %s%s", c.Name, map[bool]string{false: "numbers", true: "dates"}[c.Like == table.LikeDates], obstacle(c)).
+		WithHint("%s", hints[c.Like])
+}
+
+// obstacle returns the end of a message, which names the cell in the way if the
+// table's owner shows it.
+func obstacle(c *schema.Column) string {
+	if c.Obstacle == "" {
+		return ""
+	}
+	return ", since " + c.Obstacle
+}
