@@ -47,6 +47,9 @@ type ServerOptions struct {
 	// Public makes a server without a Token take what a web page could have sent:
 	// posts from another origin, and requests that reach loopback under a host name.
 	Public bool
+	// AllowOrigins lists the sites, such as "https://app.example", whose pages may
+	// call the server. They still need the Token, if there is one.
+	AllowOrigins []string
 	// Logger hears of each HTTP request, but nothing that the client wrote in it.
 	// The default logs nothing.
 	Logger *slog.Logger
@@ -64,7 +67,7 @@ func NewServer(o ServerOptions, tables ...*Table) (*Server, error) {
 		Engine: o.Engine, Threads: o.Threads,
 		Memory: o.Memory, MaxWork: o.MaxWork, MaxRunning: o.MaxRunning, MaxWaiting: o.MaxWaiting, MaxKeySets: o.MaxKeySets,
 		TwoSided: o.TwoSided, Search: o.Search, Return: o.Return, MaxRows: o.MaxRows,
-		Token: o.Token, Public: o.Public, Logger: o.Logger,
+		Token: o.Token, Public: o.Public, AllowOrigins: o.AllowOrigins, Logger: o.Logger,
 	})
 	if err != nil {
 		return nil, err

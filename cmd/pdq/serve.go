@@ -49,6 +49,7 @@ it they stop an ordinary pdq, but an answer may tell of other rows and columns.`
 	addServerFlags(cmd, o)
 	flags.StringVar(&f.tokenFile, "token-file", "", "the `FILE` that holds the token that clients must send (default $PDQ_TOKEN)")
 	flags.BoolVar(&o.Public, "public", false, "serve anyone who can reach the address, without a token")
+	flags.StringSliceVar(&o.AllowOrigins, "allow-origin", nil, "let pages of these `SITES`, such as https://app.example, call the server")
 	flags.StringVar(&f.memory, "memory", "", "the `SIZE` for keys, queries and prepared plaintexts (default 8GiB, or 3/4 of the machine's)")
 	flags.DurationVar(&o.MaxWork, "max-work", 0, "refuse a query estimated to take one core longer (default 10m)")
 	flags.IntVar(&o.MaxRunning, "max-running", 0, "queries computed at once (default 2, or cores/threads)")

@@ -20,6 +20,7 @@ import (
 	"github.com/gopdq/gopdq/internal/protocol/shape"
 	"github.com/gopdq/gopdq/internal/server/admit"
 	"github.com/gopdq/gopdq/internal/server/cache"
+	"github.com/gopdq/gopdq/internal/server/handler"
 	"github.com/gopdq/gopdq/internal/server/keyset"
 )
 
@@ -36,9 +37,10 @@ type Options struct {
 	Search, Return table.Names
 	MaxRows        int
 
-	Token  string
-	Public bool
-	Logger *slog.Logger
+	Token        string
+	Public       bool
+	AllowOrigins []string
+	Logger       *slog.Logger
 }
 
 // Server is safe for concurrent use.
@@ -68,6 +70,11 @@ func New(o Options) (*Server, error) {
 	if err := api.CheckToken(o.Token); err != nil {
 		return nil, err
 	}
+	origins, err := handler.ParseOrigins(o.AllowOrigins)
+	if err != nil {
+		return nil, err
+	}
+	o.AllowOrigins = origins
 	o.Threads = par.Threads(o.Threads)
 	o.MaxWork = cmp.Or(o.MaxWork, 10*time.Minute)
 	o.Logger = cmp.Or(o.Logger, slog.New(slog.DiscardHandler))

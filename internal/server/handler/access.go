@@ -20,7 +20,7 @@ var (
 
 func (h *handler) authorize(r *http.Request) error {
 	if h.Token == "" {
-		if !h.Public && foreign(r) {
+		if !h.Public && h.foreign(r) {
 			return api.ErrForeign
 		}
 		return nil
@@ -39,14 +39,14 @@ func (h *handler) authorize(r *http.Request) error {
 
 var crossOrigin http.CrossOriginProtection
 
-// foreign reports a request that a web page may have made: a post from another
-// origin, or one that came to loopback under a name that DNS could point there.
-func foreign(r *http.Request) bool {
+// foreign reports a request that a web page may have made: a post from an origin
+// not allowed, or one that came to loopback under a name that DNS could point there.
+func (h *handler) foreign(r *http.Request) bool {
 	if local, ok := r.Context().Value(http.LocalAddrContextKey).(*net.TCPAddr); ok && local.IP.IsLoopback() && r.TLS == nil {
 		host := (&url.URL{Host: r.Host}).Hostname()
 		if _, err := netip.ParseAddr(host); err != nil && !api.IsLoopback(host) {
 			return true
 		}
 	}
-	return crossOrigin.Check(r) != nil
+	return crossOrigin.Check(r) != nil && !h.Origins.allow(r.Header.Get("Origin"))
 }

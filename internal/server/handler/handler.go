@@ -40,6 +40,7 @@ type Options struct {
 	Token string
 	// Public turns off the guard that a server without a Token has against browsers.
 	Public  bool
+	Origins Origins
 	MaxBody int64
 	// Stall is how long a sender or reader may fall behind the least rate.
 	Stall   time.Duration
@@ -81,7 +82,7 @@ func New(b Backend, o Options) http.Handler {
 	} {
 		mux.Handle(r.pattern, h.route(r.name, r.serve))
 	}
-	return mux
+	return o.Origins.share(mux)
 }
 
 // route wraps a route in what all share. The log gets nothing that a client
@@ -144,7 +145,7 @@ func (h *handler) schema(x *exchange) error {
 	if err != nil {
 		return err
 	}
-	x.Header().Set("Vary", "Accept-Encoding")
+	x.Header().Add("Vary", "Accept-Encoding")
 	for coding := range strings.SplitSeq(x.request.Header.Get("Accept-Encoding"), ",") {
 		if strings.TrimSpace(coding) == "gzip" {
 			x.Header().Set("Content-Encoding", "gzip")
