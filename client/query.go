@@ -35,6 +35,9 @@ type Decimal = json.Number
 // Result is the answer to a query.
 type Result struct {
 	Columns []string
+	// Types has each column's type, named as in [Column], or "" where only its cells
+	// tell. Floats, sums and other arithmetic are "decimal", with any kind of number.
+	Types []string
 	// Rows holds nil, string, int64, [Decimal], float64 for quotients and
 	// averages, and time.Time, in UTC, for dates.
 	Rows [][]any
@@ -64,7 +67,7 @@ type Stats struct {
 
 func resultOf(r *core.Result) *Result {
 	s := r.Stats
-	result := &Result{Columns: r.Columns, Rows: make([][]any, len(r.Rows)), Notes: r.Notes, Stats: Stats{
+	result := &Result{Columns: r.Columns, Types: r.Types, Rows: make([][]any, len(r.Rows)), Notes: r.Notes, Stats: Stats{
 		Rows: s.Rows, Matches: s.Matches, Prepare: s.Prepare, Answer: s.Answer, Recover: s.Recover,
 		QueryBytes: s.QueryBytes, AnswerBytes: s.AnswerBytes, KeyBytes: s.KeyBytes,
 		Ring: s.Ring, LogQP: s.LogQP, Kernel: s.Kernel, Engine: s.Engine,

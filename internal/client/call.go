@@ -12,6 +12,7 @@ import (
 // Result is the answer to a query.
 type Result struct {
 	Columns []string
+	Types   []string
 	Rows    [][]value.Value
 	Notes   []string
 	Stats   Stats
@@ -74,5 +75,5 @@ func (c *call) attempt(ctx context.Context, q Query) (*Result, error) {
 		return nil, err
 	}
 	c.stats.Rows, c.stats.Matches, c.stats.Recover = p.Table.Schema.Rows, matches, time.Since(c.arrived)
-	return &Result{Columns: p.Names, Rows: rows, Notes: notes, Stats: c.stats}, nil
+	return &Result{Columns: p.Names, Types: p.Types, Rows: rows, Notes: notes, Stats: c.stats}, nil
 }

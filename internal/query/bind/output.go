@@ -8,7 +8,7 @@ import (
 
 // Output is the part of a query that runs in the client and is never sent.
 type Output struct {
-	Names []string
+	Names, Types []string // as in a Description
 	// exprs holds those of the select list, then those that only order the rows.
 	exprs []expr
 	// columns holds, for each of exprs, the column that it is, or one without traits.
@@ -34,6 +34,7 @@ func (b *binder) output() (err error) {
 			aliases[alias] = len(o.Names)
 		}
 	}
+	o.Types = b.types()
 	aggregated := b.aggregated
 	b.aliases = aliases
 	for _, by := range b.parsed.OrderBy {

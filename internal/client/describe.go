@@ -1,0 +1,29 @@
+package client
+
+import (
+	"context"
+
+	"github.com/gopdq/gopdq/internal/query/bind"
+)
+
+// Describe returns the columns and parameters of a query. It fetches the schema
+// and sends nothing.
+func (c *Client) Describe(ctx context.Context, text string) (none bind.Description, err error) {
+	statement, err := bind.ParseAlone(text)
+	if err != nil {
+		return none, err
+	}
+	catalog, err := c.Tables(ctx)
+	if err != nil {
+		return none, err
+	}
+	name, err := statement.Table(catalog)
+	if err != nil {
+		return none, err
+	}
+	t, err := c.open(ctx, name)
+	if err != nil {
+		return none, err
+	}
+	return statement.Describe(t.Schema)
+}
