@@ -26,7 +26,9 @@ type Options struct {
 
 	// Token is the server's bearer token.
 	Token string
-	// HTTPClient, if not nil, makes the requests. It follows no redirect.
+	// HTTPClient, if not nil, makes the requests. It follows no redirect. Its idle
+	// connections are closed before each answer is decrypted, so give it a
+	// transport of its own.
 	HTTPClient *http.Client
 	// BusyWait is how long a request waits for a server that turns it away as
 	// busy. The default is 2 minutes, and a negative one gives up at once.

@@ -40,12 +40,18 @@ type call struct {
 	start, arrived time.Time
 	// lost is the key set that the server has said it does not hold.
 	lost string
+	// failure is the first of this attempt in reading an answer, and spoiled lists
+	// the key sets of all answers that did not decode.
+	failure error
+	spoiled []keyName
 }
 
 // Query runs a query.
 func (c *Client) Query(ctx context.Context, q Query) (*Result, error) {
 	call := &call{Client: c, start: time.Now(), progress: progress{report: q.Progress}}
+	defer call.end()
 	for attempt := 1; ; attempt++ {
+		call.failure = nil
 		result, err := call.attempt(ctx, q)
 		if !errors.Is(err, fault.ErrStale) && !errors.Is(err, fault.ErrUnknownKeys) {
 			return result, err
@@ -56,17 +62,32 @@ func (c *Client) Query(ctx context.Context, q Query) (*Result, error) {
 	}
 }
 
+// end discards the key sets that failed. A server that alters answers learns about
+// a bit of a key from each failure that it hears of. Discarding them any earlier
+// would show in the call's later rounds.
+func (c *call) end() {
+	c.server.HangUp()
+	for _, keys := range c.spoiled {
+		c.store.Discard(keys.entry, keys.digest)
+	}
+}
+
 func (c *call) attempt(ctx context.Context, q Query) (*Result, error) {
 	p, err := c.Prepare(ctx, q)
 	if err != nil {
 		return nil, err
 	}
-	answer, err := c.exchange(ctx, p.Round())
+	answer, err := c.exchange(ctx, c.round(p))
 	if err != nil {
 		return nil, err
 	}
 	notes := c.tell(p)
-	fetched, matches, err := p.Recover(answer.secrets, answer.ciphertexts)
+	var fetched [][]value.Value
+	var matches int
+	err = c.last(answer, func() (err error) {
+		fetched, matches, err = p.Recover(answer.secrets, answer.ciphertexts)
+		return err
+	})
 	if err != nil {
 		return nil, err
 	}

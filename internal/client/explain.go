@@ -21,6 +21,7 @@ import (
 // how it would run and what would travel.
 func (c *Client) Explain(ctx context.Context, q Query) (string, error) {
 	p, err := c.Prepare(ctx, q)
+	c.server.HangUp()
 	if err != nil {
 		return "", err
 	}

@@ -2,6 +2,7 @@ package client
 
 import (
 	"context"
+	"time"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
 	"github.com/gopdq/gopdq/internal/client/ownerkey"
@@ -67,9 +68,11 @@ func (c *Client) Prepare(ctx context.Context, q Query) (*Prepared, error) {
 	if p.Table, err = c.open(ctx, name); err != nil {
 		return nil, err
 	}
+	start := time.Now()
 	if p.Query, err = statement.Bind(p.Table.Schema, q.MaxRows); err != nil {
 		return nil, err
 	}
+	c.veil(start, bindAllowance(&p.Shape.Where))
 	p.Plan, err = plan.Choose(p.Table.Schema, &p.Shape)
 	return p, err
 }

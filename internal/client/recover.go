@@ -38,7 +38,9 @@ func (p *Prepared) Recover(own secrets.Secrets, packets []packing.Packet) (rows 
 }
 
 func undecodable(cause error) error {
-	return fault.New(fault.ErrDamaged, "the answer does not decode: %w\nhint: the server computed it wrongly, or under other keys; --fresh-key uses new ones", cause)
+	return fault.New(fault.ErrDamaged, "the answer does not decode: %w\n"+
+		"hint: the server computed it wrongly, and its keys are discarded. A server that does so on purpose learns a little "+
+		"from each query that follows a failure, so stop if it happens again", cause)
 }
 
 // decomp is the paper's Decomp, for every word: the index vector's power sums

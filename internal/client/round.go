@@ -10,6 +10,7 @@ import (
 	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/protocol/api"
 	"github.com/gopdq/gopdq/internal/protocol/keys"
+	"github.com/gopdq/gopdq/internal/protocol/match"
 	"github.com/gopdq/gopdq/internal/protocol/rounded"
 )
 
@@ -42,6 +43,13 @@ func (p *Prepared) Round() *Round {
 	}
 }
 
+// round is Round, in a time that does not depend on the constants.
+func (c *Client) round(p *Prepared) *Round {
+	allowance := c.rehearse(func() { p.Plan.Matcher.Messages(match.Decoys(p.Table.Schema, &p.Shape.Where)) })
+	defer c.veil(time.Now(), allowance)
+	return p.Round()
+}
+
 // Encrypt returns the query under a key set, and the digest that its answer will name.
 func (r *Round) Encrypt(own secrets.Secrets, keySet string) (message []byte, digest string, err error) {
 	secret, err := own.In(r.Table.Engine, r.Keys.Big)
@@ -63,9 +71,11 @@ func (r *Round) Encrypt(own secrets.Secrets, keySet string) (message []byte, dig
 type answer struct {
 	ciphertexts []rounded.Ciphertext
 	secrets     secrets.Secrets
+	keys        keyName
 }
 
 // exchange runs a round, with keys that it uploads first if the server has none.
+// Its answer is to be read through last or between.
 func (c *call) exchange(ctx context.Context, r *Round) (answer, error) {
 	held, err := c.keys(ctx, r)
 	if err != nil {
@@ -99,5 +109,5 @@ func (c *call) exchange(ctx context.Context, r *Round) (answer, error) {
 	s.QueryBytes += int64(len(query))
 	s.AnswerBytes += int64(len(reply.Message))
 	s.Ring, s.LogQP, s.Kernel, s.Engine = r.Keys.Big.N(), r.Keys.Big.LogQP(), header.Kernel, header.Engine
-	return answer{cts, held.Secrets}, nil
+	return answer{cts, held.Secrets, keyName{c.entryName(r), held.Digest}}, nil
 }

@@ -41,3 +41,6 @@ func (l Local) Answer(ctx context.Context, r api.Request) (reply api.Reply, err 
 	err = l.Server.Answer(ctx, bytes.NewReader(r.Message), r.Progress, func(sent api.Reply) { reply = sent })
 	return reply, err
 }
+
+// HangUp has no connection to close.
+func (Local) HangUp() {}

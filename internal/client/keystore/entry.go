@@ -13,8 +13,9 @@ import (
 
 // Entry is what a client keeps of a key set that it has uploaded.
 type Entry struct {
-	// Secrets is nil for an encrypted table, whose secrets stay in its box.
+	// Secrets is nil for an encrypted table, which has Sealed in its place.
 	Secrets secrets.Secrets
+	Sealed  []byte
 	// Digest names the set in the server.
 	Digest string
 }
@@ -25,12 +26,14 @@ type header struct {
 	Name  string `json:"name"`
 	Keys  string `json:"keys"`
 	Rings []int  `json:"rings"` // the logarithms of their degrees, ascending
+
+	Sealed []byte `json:"sealed,omitempty"`
 }
 
 const coefficientBits = 2
 
 func write(out io.Writer, name string, e Entry) error {
-	h := header{name, e.Digest, append([]int{}, slices.Sorted(maps.Keys(e.Secrets))...)}
+	h := header{name, e.Digest, append([]int{}, slices.Sorted(maps.Keys(e.Secrets))...), e.Sealed}
 	w := wire.NewWriter(out, wire.Secret, h)
 	for _, logN := range h.Rings {
 		numbers := make([]uint64, len(e.Secrets[logN]))
@@ -54,7 +57,7 @@ func read(in io.Reader, name string) (Entry, error) {
 	if h.Name != name || h.Keys == "" {
 		return Entry{}, errImpossible
 	}
-	e := Entry{Digest: h.Keys}
+	e := Entry{Digest: h.Keys, Sealed: h.Sealed}
 	if len(h.Rings) > 0 {
 		e.Secrets = secrets.Secrets{}
 	}

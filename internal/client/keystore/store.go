@@ -16,7 +16,7 @@ import (
 	"github.com/gopdq/gopdq/internal/data/schema"
 )
 
-const maxInMemory = 64
+const maxInMemory, maxDiscarded = 64, 1024
 
 // Files is where a store keeps what outlives it: a folder, or a browser's database.
 type Files interface {
@@ -37,6 +37,8 @@ type Store struct {
 	files  Files
 	logger *slog.Logger
 	recent *lru.Cache[string, Entry]
+	// discarded holds digests.
+	discarded *lru.Cache[string, struct{}]
 	// turns lets one goroutine at a time make the keys of a name. Names that
 	// start alike share a turn and a lock file, which bounds both.
 	turns [16]chan struct{}
@@ -46,6 +48,7 @@ type Store struct {
 func New(files Files, logger *slog.Logger) *Store {
 	s := &Store{files: files, logger: logger}
 	s.recent, _ = lru.New[string, Entry](maxInMemory) // fails only for a size below 1
+	s.discarded, _ = lru.New[string, struct{}](maxDiscarded)
 	for i := range s.turns {
 		s.turns[i] = make(chan struct{}, 1)
 	}
@@ -87,14 +90,25 @@ func (s *Store) Get(ctx context.Context, name, lost string, upload func() (Entry
 	return e, nil
 }
 
+// Discard removes the entry of a Name for good, if it still has that digest.
+func (s *Store) Discard(name, digest string) {
+	s.discarded.Add(digest, struct{}{}) // in case the file cannot be removed
+	if e, err := s.load(name); err == nil && e.Digest == digest {
+		if err := s.files.Remove(name + keySuffix); err != nil {
+			s.logger.Warn("keys that must not be used again could not be removed; delete them", "error", err)
+		}
+	}
+}
+
 const keySuffix = ".key"
 
 func (s *Store) find(name, lost string) (Entry, bool) {
-	if e, ok := s.recent.Get(name); ok && e.Digest != lost {
+	usable := func(e Entry) bool { return e.Digest != lost && !s.discarded.Contains(e.Digest) }
+	if e, ok := s.recent.Get(name); ok && usable(e) {
 		return e, true
 	}
 	e, err := s.load(name)
-	if err != nil || e.Digest == lost {
+	if err != nil || !usable(e) {
 		return Entry{}, false
 	}
 	s.recent.Add(name, e)

@@ -30,7 +30,7 @@ var (
 func (s *Store) path(name string) string { return s.files.(Folder).path(name + keySuffix) }
 
 func entry(digest string) Entry {
-	return Entry{secrets.Secrets{4: bytes.Repeat([]byte{0, 1, 2, 2}, 4), 5: bytes.Repeat([]byte{2, 1, 1, 0}, 8)}, digest}
+	return Entry{Secrets: secrets.Secrets{4: bytes.Repeat([]byte{0, 1, 2, 2}, 4), 5: bytes.Repeat([]byte{2, 1, 1, 0}, 8)}, Digest: digest}
 }
 
 // get returns the digest that a store has, or else the one to upload.

@@ -13,6 +13,7 @@ import (
 	"github.com/gopdq/gopdq/internal/base/fault"
 	"github.com/gopdq/gopdq/internal/client/secrets"
 	"github.com/gopdq/gopdq/internal/data/schema"
+	"github.com/gopdq/gopdq/internal/data/table"
 )
 
 // box is what only the owner may read.
@@ -21,18 +22,24 @@ type box struct {
 	Contents []schema.Content `json:"contents"`
 }
 
-// boxCipher returns the cipher of one table's box, and the data that it binds
-// the box to: all of the public schema that bears on security or on results.
-func boxCipher(key *Key, s *schema.Schema) (cipher.AEAD, []byte, error) {
-	derived, err := hkdf.Key(sha256.New, key.bytes()[:], s.Salt, "gopdq table box 1", 32)
+// cipherFor returns the cipher of one purpose, for the table with that salt.
+func (k *Key) cipherFor(purpose string, salt []byte) (cipher.AEAD, error) {
+	derived, err := hkdf.Key(sha256.New, k.bytes()[:], salt, purpose, 32)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	block, err := aes.NewCipher(derived)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	aead, err := cipher.NewGCMWithRandomNonce(block)
+	return cipher.NewGCMWithRandomNonce(block)
+}
+
+// boxCipher returns the cipher of one table's box, and the data that it binds the
+// box to. The table's name is not among it, since that is its file's. Reveal
+// refuses the other fields that bear on results.
+func boxCipher(key *Key, s *schema.Schema) (cipher.AEAD, []byte, error) {
+	aead, err := key.cipherFor("gopdq table box 1", s.Salt)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -91,6 +98,10 @@ func Reveal(key *Key, public *schema.Schema) (*schema.Schema, secrets.Secrets, e
 	s.Columns = slices.Clone(public.Columns)
 	for i := range s.Columns {
 		s.Columns[i].Content = b.Contents[i]
+	}
+	if s.TwoSided || slices.ContainsFunc(s.Columns, func(c schema.Column) bool { return c.NoReturn != (c.Role == table.Key) }) {
+		return nil, nil, fault.New(fault.ErrDamaged, "the schema of %s has been altered: it withholds what its owner did not\n"+
+			"hint: do not trust this copy of the table, or its server", public.Name)
 	}
 	return &s, b.Secrets, s.Validate(true)
 }

@@ -57,6 +57,9 @@ func New(address, token string, through *http.Client) (*Client, error) {
 	}
 	base := url.URL{Scheme: u.Scheme, Host: strings.ToLower(u.Host), Path: strings.TrimRight(u.Path, "/")}
 	c := &Client{URL: base.String(), Exposed: u.Scheme == "http" && !api.IsLoopback(u.Hostname()), MaxSchema: maxSchema, token: token, http: *cmp.Or(through, &http.Client{})}
+	if shared, ok := http.DefaultTransport.(*http.Transport); ok && c.http.Transport == nil {
+		c.http.Transport = shared.Clone() // so that HangUp spares the program's other connections
+	}
 	// A server does not get to send its clients elsewhere.
 	c.http.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
 	return c, api.CheckToken(token)
@@ -116,12 +119,19 @@ func (c *Client) Answer(ctx context.Context, r api.Request) (api.Reply, error) {
 	return api.Reply{Message: body, Took: took}, err
 }
 
+// HangUp closes every connection that no request is using. Otherwise the end of
+// the process would close them, and so tell how long it took to read the answer.
+func (c *Client) HangUp() { c.http.CloseIdleConnections() }
+
 // do posts a frame, or without one gets.
 func (c *Client) do(ctx context.Context, path string, frame []byte, limit int64) ([]byte, http.Header, error) {
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, c.URL+path, bytes.NewReader(frame))
 	if err != nil {
 		return nil, nil, err
 	}
+	// HangUp may not reach the connections of any other transport, so none is kept.
+	_, reached := c.http.Transport.(*http.Transport)
+	request.Close = !reached
 	if frame != nil {
 		request.Method = http.MethodPost
 		request.Header.Set("Content-Type", api.FrameType)

@@ -15,6 +15,8 @@ type Transport interface {
 	Check(ctx context.Context, header []byte) error
 	PutKeys(ctx context.Context, set []byte) error
 	Answer(ctx context.Context, r Request) (Reply, error)
+	// HangUp closes every connection that no request is using.
+	HangUp()
 }
 
 // Request is a query on its way to a server.
