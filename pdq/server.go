@@ -8,6 +8,7 @@ import (
 
 	"github.com/gopdq/gopdq/internal/base/fault"
 	"github.com/gopdq/gopdq/internal/server"
+	"github.com/gopdq/gopdq/internal/server/access"
 )
 
 // ServerOptions configure a [Server]. The zero value is ready for use.
@@ -44,6 +45,12 @@ type ServerOptions struct {
 
 	// Token, if not empty, is the bearer token that HTTP requests must carry.
 	Token string
+	// Tokens, if not nil, holds more of them, by name. Token has the name "default".
+	Tokens map[string]string
+	// Quota, if not 0, bounds the scans and the keys looked up, together, under each
+	// name in any stretch of QuotaPeriod. Beyond it a client gets [ErrBusy].
+	Quota       int
+	QuotaPeriod time.Duration
 	// Public makes a server without a Token take what a web page could have sent:
 	// posts from another origin, and requests that reach loopback under a host name.
 	Public bool
@@ -67,7 +74,8 @@ func NewServer(o ServerOptions, tables ...*Table) (*Server, error) {
 		Engine: o.Engine, Threads: o.Threads,
 		Memory: o.Memory, MaxWork: o.MaxWork, MaxRunning: o.MaxRunning, MaxWaiting: o.MaxWaiting, MaxKeySets: o.MaxKeySets,
 		TwoSided: o.TwoSided, Search: o.Search, Return: o.Return, MaxRows: o.MaxRows,
-		Token: o.Token, Public: o.Public, AllowOrigins: o.AllowOrigins, Logger: o.Logger,
+		Token: o.Token, Tokens: o.Tokens, Quota: access.Quota{Units: o.Quota, Period: o.QuotaPeriod},
+		Public: o.Public, AllowOrigins: o.AllowOrigins, Logger: o.Logger,
 	})
 	if err != nil {
 		return nil, err
@@ -92,6 +100,10 @@ func (s *Server) SetTables(tables ...*Table) error {
 	}
 	return s.inner.SetTables(sources...)
 }
+
+// SetTokens replaces all the tokens, given by name, or after an error leaves them.
+// A name keeps what it has spent of its quota. With none, every request is refused.
+func (s *Server) SetTokens(tokens map[string]string) error { return s.inner.SetTokens(tokens) }
 
 // Drain waits for the requests that are now under way to end, and holds up no
 // new one. Called after [Server.SetTables], it tells when old tables may be closed.

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"crypto/tls"
 	"crypto/x509"
@@ -13,7 +14,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gopdq/gopdq/internal/data/load/charset"
 	"github.com/gopdq/gopdq/pdq"
 )
 
@@ -53,25 +53,27 @@ func readToken(path string) (string, error) {
 	if path == "" {
 		return strings.TrimSpace(os.Getenv("PDQ_TOKEN")), nil
 	}
-	text, err := readSmall(path)
-	token := strings.TrimSpace(charset.Unicode(text))
-	if err == nil && token == "" {
-		err = usage("%s holds no token\nhint: make one with: openssl rand -hex 16", path)
+	tokens, err := readTokens(path)
+	if len(tokens) > 1 {
+		return "", usage("%s holds several tokens\nhint: give a client a file with its own line alone", path)
 	}
-	return token, err
+	for _, token := range tokens {
+		return token, nil
+	}
+	return "", cmp.Or(err, errNoToken(path))
 }
 
-func readSmall(path string) ([]byte, error) {
+func readUpTo(path string, limit int64) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	return io.ReadAll(io.LimitReader(file, 4<<20))
+	return io.ReadAll(io.LimitReader(file, limit))
 }
 
 func trusting(caFile string) (*http.Client, error) {
-	certificates, err := readSmall(caFile)
+	certificates, err := readUpTo(caFile, 4<<20)
 	if err != nil {
 		return nil, err
 	}

@@ -20,7 +20,7 @@ type serveFlags struct {
 	options   pdq.ServerOptions
 	listen    listenFlags
 	memory    string
-	tokenFile string
+	tokens    tokenFlags
 	logFormat string
 }
 
@@ -32,8 +32,8 @@ func newServe() *cobra.Command {
 		Long: `Answer private queries about tables, in the clear or encrypted. Once it is ready,
 the server prints its URL as the only line on stdout, and it logs to stderr.
 
-A table reloads when its file changes, and on SIGHUP. SIGINT and SIGTERM let
-running queries finish; a second signal does not.
+A table reloads when its file changes, and on SIGHUP, which also reads the token
+file again. SIGINT and SIGTERM let running queries finish; a second signal does not.
 
 --search, --return and --max-rows bind a client only with --two-sided. Without
 it they stop an ordinary pdq, but an answer may tell of other rows and columns.`,
@@ -47,7 +47,7 @@ it they stop an ordinary pdq, but an answer may tell of other rows and columns.`
 	f.read.add(cmd)
 	f.listen.add(cmd)
 	addServerFlags(cmd, o)
-	flags.StringVar(&f.tokenFile, "token-file", "", "the `FILE` that holds the token that clients must send (default $PDQ_TOKEN)")
+	f.tokens.add(cmd)
 	flags.BoolVar(&o.Public, "public", false, "serve anyone who can reach the address, without a token")
 	flags.StringSliceVar(&o.AllowOrigins, "allow-origin", nil, "let pages of these `SITES`, such as https://app.example, call the server")
 	flags.StringVar(&f.memory, "memory", "", "the `SIZE` for keys, queries and prepared plaintexts (default 8GiB, or 3/4 of the machine's)")
@@ -67,7 +67,7 @@ it they stop an ordinary pdq, but an answer may tell of other rows and columns.`
 const leastMemory = 32 << 20
 
 // settle turns the flags that are not options yet into options.
-func (f *serveFlags) settle() (err error) {
+func (f *serveFlags) settle() error {
 	o := &f.options
 	switch f.logFormat {
 	case "text":
@@ -85,7 +85,7 @@ func (f *serveFlags) settle() (err error) {
 		}
 		o.Memory = int64(size)
 	}
-	if o.Token, err = readToken(f.tokenFile); err != nil {
+	if err := f.tokens.settle(o); err != nil {
 		return err
 	}
 	return checkThreads(o.Threads)
@@ -112,6 +112,9 @@ func (f *serveFlags) run(ctx context.Context, paths []string) error {
 	}
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	go files.watch(ctx, hangups, end.reloadCertificate)
+	go files.watch(ctx, hangups, func() {
+		f.tokens.reload(files.server, o.Logger)
+		end.reloadCertificate()
+	})
 	return end.serve(files.server)
 }

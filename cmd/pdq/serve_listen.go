@@ -52,7 +52,7 @@ func (f *listenFlags) open(o pdq.ServerOptions) (*endpoint, error) {
 	switch {
 	case err != nil:
 		return nil, usage("--listen: %w\nhint: write it as HOST:PORT, as in 127.0.0.1:8470", err)
-	case !address.IP.IsLoopback() && o.Token == "" && !o.Public:
+	case !address.IP.IsLoopback() && o.Token == "" && o.Tokens == nil && !o.Public:
 		return nil, usage("--listen %s would let other machines read the tables\nhint: require a token with --token-file or PDQ_TOKEN, or say --public", f.address)
 	case (f.cert == "") != (f.key == ""):
 		return nil, usage("--tls-cert and --tls-key go together")

@@ -31,7 +31,7 @@ func (s *Server) newHandler() http.Handler {
 			return s.Answer(ctx, frame, func(float64) {}, func(r api.Reply) { send(r.Message, r.Took) })
 		},
 	}, handler.Options{
-		Token: o.Token, Public: o.Public, Origins: o.AllowOrigins, MaxBody: s.Pool.Bytes(), Stall: 10 * time.Second, Logger: o.Logger,
+		Tokens: &s.tokens, Public: o.Public, Origins: o.AllowOrigins, MaxBody: s.Pool.Bytes(), Stall: 10 * time.Second, Logger: o.Logger,
 		Metrics: admit.Metrics(s.Pool, s.Cache.Used),
 	})
 }

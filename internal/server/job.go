@@ -23,6 +23,8 @@ type Job struct {
 	Exchange api.Exchange
 
 	engine he.Engine
+	// units is what it costs of a token's quota.
+	units int
 	// seconds estimates its work. It holds waiting bytes from now on, and running
 	// bytes more while it computes.
 	seconds          float64
@@ -73,7 +75,7 @@ func (s *Server) scanJob(t *Served, header *api.QueryHeader, claim circuit.Claim
 		return nil, fault.New(fault.ErrDamaged, "the query's parameters are refused: %w", err)
 	}
 	return &Job{
-		Keys: p.Keys, Exchange: api.ExchangeOf(p), engine: t.Engine, seconds: p.Seconds, waiting: p.Held(), running: p.Bytes,
+		Keys: p.Keys, Exchange: api.ExchangeOf(p), engine: t.Engine, units: 1, seconds: p.Seconds, waiting: p.Held(), running: p.Bytes,
 		answer: func(ctx context.Context, set *keyset.Set, query []he.Seeded, done func(float64)) ([]rounded.Ciphertext, error) {
 			j := scan.Job{Table: t.Scan, Plan: p, Engine: t.Engine, Keys: set, Cache: s.Cache, Scope: t.Digest, Threads: s.options.Threads, Done: done}
 			return j.Answer(ctx, query)

@@ -74,8 +74,11 @@ func (s *Server) Check(ctx context.Context, in io.Reader) error {
 		if _, err := body.Close(); err != nil {
 			return err
 		}
-		_, err = s.Judge(&header, r.claim(ctx))
-		return err
+		j, err := s.Judge(&header, r.claim(ctx))
+		if err != nil {
+			return err
+		}
+		return s.options.Quota.Check(ctx, j.units)
 	})
 }
 
@@ -102,6 +105,9 @@ func (s *Server) Answer(ctx context.Context, in io.Reader, progress func(share f
 			return err
 		}
 		if err := r.Run(ctx, r.headerBytes+j.waiting+j.running); err != nil {
+			return err
+		}
+		if err := s.Charge(ctx, j.units); err != nil { // last, so that a query that is turned away costs nothing
 			return err
 		}
 		start = time.Now()
@@ -136,5 +142,5 @@ func (s *Server) accept(ctx context.Context, r *request, header *api.QueryHeader
 	if set.Spec.Digest() != j.Keys.Digest() {
 		return nil, nil, fault.New(fault.ErrDamaged, "the query names keys that are for other parameters")
 	}
-	return j, set, nil
+	return j, set, s.options.Quota.Check(ctx, j.units)
 }

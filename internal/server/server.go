@@ -16,8 +16,8 @@ import (
 	"github.com/gopdq/gopdq/internal/base/par"
 	"github.com/gopdq/gopdq/internal/data/table"
 	"github.com/gopdq/gopdq/internal/he/engines"
-	"github.com/gopdq/gopdq/internal/protocol/api"
 	"github.com/gopdq/gopdq/internal/protocol/shape"
+	"github.com/gopdq/gopdq/internal/server/access"
 	"github.com/gopdq/gopdq/internal/server/admit"
 	"github.com/gopdq/gopdq/internal/server/cache"
 	"github.com/gopdq/gopdq/internal/server/handler"
@@ -37,7 +37,10 @@ type Options struct {
 	Search, Return table.Names
 	MaxRows        int
 
-	Token        string
+	Token  string
+	Tokens map[string]string
+	// Quota counts in this process unless it has a Ledger.
+	Quota        access.Quota
 	Public       bool
 	AllowOrigins []string
 	Logger       *slog.Logger
@@ -51,6 +54,7 @@ type Server struct {
 
 	options Options
 	handler func() http.Handler
+	tokens  access.Tokens
 
 	setting sync.Mutex
 	tables  atomic.Pointer[[]*Served]
@@ -67,9 +71,6 @@ func New(o Options) (*Server, error) {
 	if _, err := engines.Find(o.Engine); err != nil {
 		return nil, err
 	}
-	if err := api.CheckToken(o.Token); err != nil {
-		return nil, err
-	}
 	origins, err := handler.ParseOrigins(o.AllowOrigins)
 	if err != nil {
 		return nil, err
@@ -81,6 +82,9 @@ func New(o Options) (*Server, error) {
 	s := &Server{options: o, Cache: cache.New(0)}
 	s.Pool, s.handler = newPool(&o, s.Cache), sync.OnceValue(s.newHandler)
 	s.tables.Store(new([]*Served))
+	if err := s.guard(); err != nil {
+		return nil, err
+	}
 	return s, nil
 }
 

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/protocol/api"
 )
 
 // Patiently calls ask again while the server is busy, until its pauses would add
@@ -20,8 +21,8 @@ func Patiently(ctx context.Context, patience time.Duration, waiting func(), ask 
 			return err
 		}
 		pause := backoff
-		if busy, ok := errors.AsType[*BusyError](err); ok {
-			pause = max(pause, busy.RetryAfter)
+		if busy, ok := errors.AsType[*api.WaitError](err); ok {
+			pause = max(pause, busy.Wait)
 		}
 		if pause > patience {
 			return err

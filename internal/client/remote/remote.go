@@ -168,14 +168,6 @@ func (c *Client) unreachable(err error) error {
 	return fmt.Errorf("no reply from %s: %w\nhint: %s", c.URL, err, hint)
 }
 
-// BusyError is a refusal that names the time to wait before asking again.
-type BusyError struct {
-	error
-	RetryAfter time.Duration
-}
-
-func (e *BusyError) Unwrap() error { return e.error }
-
 func (c *Client) refused(response *http.Response) error {
 	var p api.Problem
 	if json.NewDecoder(io.LimitReader(response.Body, maxProblem)).Decode(&p) != nil || p.Message == "" {
@@ -185,7 +177,7 @@ func (c *Client) refused(response *http.Response) error {
 	err := errors.New(p.Message)
 	switch response.StatusCode { // which a proxy may send as well
 	case http.StatusTooManyRequests:
-		return &BusyError{fault.As(fault.ErrBusy, err), retryAfter(response.Header.Get("Retry-After"))}
+		return &api.WaitError{Cause: fault.As(fault.ErrBusy, err), Wait: retryAfter(response.Header.Get("Retry-After"))}
 	case http.StatusUnauthorized, http.StatusForbidden:
 		return fault.As(fault.ErrDenied, err)
 	}

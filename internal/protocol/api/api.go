@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"net/netip"
 	"strings"
+	"time"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
 )
@@ -35,7 +36,17 @@ var (
 		"hint: use the URL that the server printed; behind a proxy, serve with a token or --public")
 	ErrNoRoute = errors.New("there is no such route\nhint: this server speaks /v1")
 	ErrSlow    = errors.New("the request came too slowly\nhint: the server needs 32 KiB a second")
+	ErrQuota   = fault.New(fault.ErrBusy, "the token's quota is spent")
 )
+
+// WaitError is a refusal that names the time to wait before asking again.
+type WaitError struct {
+	Cause error
+	Wait  time.Duration
+}
+
+func (e *WaitError) Error() string { return e.Cause.Error() }
+func (e *WaitError) Unwrap() error { return e.Cause }
 
 // statusGone is what logs call a request whose client went away.
 const statusGone = 499
@@ -51,6 +62,7 @@ type Refusal struct {
 var refusals = []Refusal{
 	{ErrForeign, http.StatusForbidden, "foreign"},
 	{fault.ErrDenied, http.StatusUnauthorized, "denied"},
+	{ErrQuota, http.StatusTooManyRequests, "quota"},
 	{fault.ErrBusy, http.StatusTooManyRequests, "busy"},
 	{fault.ErrTooCostly, http.StatusRequestEntityTooLarge, "too_costly"},
 	{fault.ErrStale, http.StatusConflict, "stale"},

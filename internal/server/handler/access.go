@@ -1,8 +1,6 @@
 package handler
 
 import (
-	"crypto/sha256"
-	"crypto/subtle"
 	"net"
 	"net/http"
 	"net/netip"
@@ -18,23 +16,23 @@ var (
 	errWrongToken = fault.New(fault.ErrDenied, "the server does not accept this token\nhint: ask its operator for the current one")
 )
 
-func (h *handler) authorize(r *http.Request) error {
-	if h.Token == "" {
+// authorize returns the name of the request's token, if it needs one.
+func (h *handler) authorize(r *http.Request) (caller string, err error) {
+	if !h.Tokens.Required() {
 		if !h.Public && h.foreign(r) {
-			return api.ErrForeign
+			return "", api.ErrForeign
 		}
-		return nil
+		return "", nil
 	}
 	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
 	if !strings.EqualFold(scheme, "Bearer") {
-		return errNoToken
+		return "", errNoToken
 	}
-	// Digests, so that the time tells nothing of the length either.
-	got, want := sha256.Sum256([]byte(token)), sha256.Sum256([]byte(h.Token))
-	if subtle.ConstantTimeCompare(got[:], want[:]) != 1 {
-		return errWrongToken
+	caller, ok := h.Tokens.Name(token)
+	if !ok {
+		return "", errWrongToken
 	}
-	return nil
+	return caller, nil
 }
 
 var crossOrigin http.CrossOriginProtection

@@ -7,9 +7,11 @@ import (
 	"compress/gzip"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"log/slog"
+	"math"
 	"net/http"
 	"runtime/debug"
 	"strconv"
@@ -21,6 +23,7 @@ import (
 
 	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/protocol/api"
+	"github.com/gopdq/gopdq/internal/server/access"
 )
 
 // Backend does the work behind the routes.
@@ -37,8 +40,8 @@ type Backend struct {
 
 // Options configure a handler.
 type Options struct {
-	Token string
-	// Public turns off the guard that a server without a Token has against browsers.
+	Tokens *access.Tokens
+	// Public turns off the guard that a server without Tokens has against browsers.
 	Public  bool
 	Origins Origins
 	MaxBody int64
@@ -91,9 +94,14 @@ func (h *handler) route(name string, serve func(*exchange) error) http.HandlerFu
 	return func(w http.ResponseWriter, r *http.Request) {
 		start := time.Now()
 		x := &exchange{ResponseWriter: w, request: r, body: newPacedBody(w, r, h.MaxBody, h.Stall)}
+		attrs := []any{"route", name, "client", r.RemoteAddr}
+		var caller string
 		var err error
 		if name != "health" {
-			err = h.authorize(r)
+			caller, err = h.authorize(r)
+		}
+		if caller != "" {
+			x.request, attrs = r.WithContext(access.WithCaller(r.Context(), caller)), append(attrs, "token", caller)
 		}
 		if err == nil {
 			if err = h.guarded(x, serve); err != nil {
@@ -101,7 +109,6 @@ func (h *handler) route(name string, serve func(*exchange) error) http.HandlerFu
 			}
 		}
 		outcome, level := "ok", slog.LevelDebug
-		attrs := []any{"route", name, "client", r.RemoteAddr}
 		if err != nil {
 			refusal := x.refuse(err)
 			outcome, level = refusal.Code, slog.LevelInfo
@@ -204,6 +211,9 @@ func (x *exchange) refuse(err error) api.Refusal {
 		x.Header().Set("Retry-After", "1")
 	case http.StatusUnauthorized:
 		x.Header().Set("WWW-Authenticate", "Bearer")
+	}
+	if told, ok := errors.AsType[*api.WaitError](err); ok {
+		x.Header().Set("Retry-After", strconv.Itoa(int(math.Ceil(told.Wait.Seconds()))))
 	}
 	body, _ := json.Marshal(api.Problem{Code: r.Code, Message: message}) // two strings, which cannot fail
 	x.send(r.Status, api.JSONType, body)

@@ -20,6 +20,7 @@ import (
 	"github.com/gopdq/gopdq/internal/client/remote"
 	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/protocol/api"
+	"github.com/gopdq/gopdq/internal/server/access"
 )
 
 const stall = 200 * time.Millisecond
@@ -45,6 +46,12 @@ func serve(t *testing.T, o Options, put func(frame io.Reader) error) *httptest.S
 	}, o))
 	t.Cleanup(server.Close)
 	return server
+}
+
+func only(t *testing.T, token string) *access.Tokens {
+	var tokens access.Tokens
+	require.NoError(t, tokens.Set(map[string]string{"alice": token}))
+	return &tokens
 }
 
 func connect(t *testing.T, url, token string) *remote.Client {
@@ -105,7 +112,7 @@ func TestErrorsKeepTheirKindAndFailuresTheirSecrets(t *testing.T) {
 }
 
 func TestTokenGuardsAllButHealth(t *testing.T) {
-	server := serve(t, Options{Token: "sesame"}, nil)
+	server := serve(t, Options{Tokens: only(t, "sesame")}, nil)
 	for _, token := range []string{"", "sesam", "sesame2", "SESAME"} {
 		_, err := connect(t, server.URL, token).Tables(t.Context())
 		require.ErrorIs(t, err, fault.ErrDenied, token)
@@ -120,7 +127,7 @@ func TestTokenGuardsAllButHealth(t *testing.T) {
 }
 
 func TestWebPagesCannotUseAnOpenServer(t *testing.T) {
-	open, public, guarded := serve(t, Options{}, nil), serve(t, Options{Public: true}, nil), serve(t, Options{Token: "a"}, nil)
+	open, public, guarded := serve(t, Options{}, nil), serve(t, Options{Public: true}, nil), serve(t, Options{Tokens: only(t, "a")}, nil)
 	for _, headers := range [][]string{{"Host", "rebound.example"}, {"Origin", "https://page.example"}, {"Sec-Fetch-Site", "cross-site"}} {
 		for server, want := range map[*httptest.Server]int{open: http.StatusForbidden, public: http.StatusOK, guarded: http.StatusOK} {
 			got, _ := status(t, "POST", server.URL+"/v1/query", append(headers, "Authorization", "Bearer a")...)
@@ -134,7 +141,7 @@ func TestWebPagesCannotUseAnOpenServer(t *testing.T) {
 }
 
 func TestSlowAndOversizedSendersAreCutOff(t *testing.T) {
-	server := serve(t, Options{Token: "a"}, nil)
+	server := serve(t, Options{Tokens: only(t, "a")}, nil)
 	const post = "POST /v1/query HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer "
 	for name, c := range map[string]struct {
 		start, drip string

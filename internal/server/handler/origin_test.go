@@ -26,7 +26,7 @@ func TestOnlyNamedSitesMayCall(t *testing.T) {
 	const named, other = "https://app.example", "https://app.example.org"
 	accept := func(io.Reader) error { return nil }
 	open := serve(t, Options{Origins: Origins{named}}, accept).URL + api.KeysPath
-	locked := serve(t, Options{Origins: Origins{named}, Token: "secret"}, accept).URL + api.KeysPath
+	locked := serve(t, Options{Origins: Origins{named}, Tokens: only(t, "secret")}, accept).URL + api.KeysPath
 	for why, c := range map[string]struct {
 		method, url, origin, host string
 		status                    int
