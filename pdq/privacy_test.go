@@ -29,7 +29,7 @@ func TestConstantsChangeNoClearByte(t *testing.T) {
 		{"name IN ('a', 'b', 'c')", "name IN ('a', 'a', NULL, " + long + ")"},
 		{"small NOT IN (1, 2)", "small NOT IN (NULL, 1e9)"},
 		{"note IS NULL", "note IS NOT NULL"},
-		{"name LIKE 'a%'", "name LIKE 'xyz%%'", "name LIKE '!%中%' ESCAPE '!'"},
+		{"name LIKE 'a%'", "name LIKE 'xyz%%'", "name LIKE '%'", "name LIKE '!%中%' ESCAPE '!'"},
 		{"small = 1 OR name < 'x' AND day = 1", "small = 99 OR name >= '' AND day = '1970-01-01'"},
 		{"small = 1 ORDER BY id DESC LIMIT 1", "small = 1"},
 		{"1 = 1", "2 < 1"},

@@ -3,11 +3,13 @@ package pdq
 import (
 	"bytes"
 	"encoding/json"
+	"fmt"
 	"net"
 	"net/http"
 	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"strings"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -207,4 +209,43 @@ func TestServiceAlteredSchemaOfAnEncryptedTableIsRefused(t *testing.T) {
 		_, err := httpClient(t, httpServe(t, tap), ClientOptions{Key: key}).Query(t.Context(), Query{SQL: "SELECT * WHERE name = 'a'"})
 		require.ErrorContains(t, err, "has been altered", name)
 	}
+}
+
+func TestServiceRefusedConstantsDoNotShow(t *testing.T) {
+	tiny.Rings(t)
+	key := NewKey()
+	table, _ := encryptTable(t, serviceTable(t, 0), key, EncryptOptions{Engine: "clear", Search: []string{"name"}})
+	server := serviceServer(t, ServerOptions{}, table)
+	seen := func(sql string, arg any) (requests []string, err error) {
+		tap := &httpTap{next: server}
+		_, err = httpClient(t, httpServe(t, tap), ClientOptions{Key: key}).Query(t.Context(), Query{SQL: sql, Args: []any{arg}, MaxRows: 2})
+		for _, trip := range tap.to("") {
+			requests = append(requests, fmt.Sprint(trip.path, len(trip.request), len(trip.response)))
+		}
+		return requests, err
+	}
+
+	// What is wrong on any table is refused before the first request.
+	const like = "SELECT id WHERE name LIKE ?"
+	for _, c := range [][2]string{
+		{like, strings.Repeat("a", 128)},
+		{like, strings.Repeat("a%", 16)},
+		{"SELECT id WHERE name LIKE 'a%' ESCAPE ?", "two"},
+		{"SELECT id WHERE name = -?", "text"},
+		{"SELECT id WHERE ?", "text"},
+		{"SELECT id + ?", "text"},
+		{"SELECT id LIMIT ?", "1.5"},
+	} {
+		requests, err := seen(c[0], c[1])
+		require.ErrorIs(t, err, ErrQuery, c)
+		assert.Empty(t, requests, c)
+	}
+
+	// What is wrong on this one is refused after the last.
+	want, err := seen(like, "ab%")
+	require.NoError(t, err)
+	got, err := seen(like, "a_%")
+	require.ErrorIs(t, err, ErrQuery)
+	require.ErrorContains(t, err, "prefix")
+	assert.Equal(t, want, got)
 }

@@ -1,6 +1,7 @@
 package client
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -40,8 +41,8 @@ type call struct {
 	start, arrived time.Time
 	// lost is the key set that the server has said it does not hold.
 	lost string
-	// failure is the first of this attempt in reading an answer, and spoiled lists
-	// the key sets of all answers that did not decode.
+	// failure is this attempt's first that the server must not see. spoiled lists the
+	// key sets of all answers that did not decode.
 	failure error
 	spoiled []keyName
 }
@@ -54,7 +55,7 @@ func (c *Client) Query(ctx context.Context, q Query) (*Result, error) {
 		call.failure = nil
 		result, err := call.attempt(ctx, q)
 		if !errors.Is(err, fault.ErrStale) && !errors.Is(err, fault.ErrUnknownKeys) {
-			return result, err
+			return result, cmp.Or(call.failure, err)
 		}
 		if attempt == MaxAttempts {
 			return nil, fault.New(fault.ErrBusy, "%d attempts failed, the last because %w\nhint: ask again later", attempt, err)
@@ -73,10 +74,11 @@ func (c *call) end() {
 }
 
 func (c *call) attempt(ctx context.Context, q Query) (*Result, error) {
-	p, err := c.Prepare(ctx, q)
+	p, err := c.prepare(ctx, q)
 	if err != nil {
 		return nil, err
 	}
+	c.failure = p.refusal
 	answer, err := c.exchange(ctx, c.round(p))
 	if err != nil {
 		return nil, err

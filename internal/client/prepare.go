@@ -1,7 +1,9 @@
 package client
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"time"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
@@ -40,11 +42,23 @@ type Prepared struct {
 	*bind.Query
 	Table *Table
 	Plan  *plan.Plan
+
+	// refusal is the query's result, if not nil. It is to be sent all the same: see
+	// bind.ConstantError.
+	refusal error
 }
 
 // Prepare binds and plans a query. The client derives all parameters itself, and
 // checks their security whatever the server says.
 func (c *Client) Prepare(ctx context.Context, q Query) (*Prepared, error) {
+	p, err := c.prepare(ctx, q)
+	if err != nil {
+		return nil, err
+	}
+	return p, p.refusal
+}
+
+func (c *Client) prepare(ctx context.Context, q Query) (*Prepared, error) {
 	if q.MaxRows < 0 || q.MaxRows > shape.MaxRows {
 		return nil, fault.New(fault.ErrQuery, "--max-rows %d is outside 1 to %d", q.MaxRows, shape.MaxRows)
 	}
@@ -54,6 +68,9 @@ func (c *Client) Prepare(ctx context.Context, q Query) (*Prepared, error) {
 	}
 	statement, err := bind.Parse(q.SQL, args)
 	if err != nil {
+		return nil, err
+	}
+	if err := statement.CheckConstants(); err != nil {
 		return nil, err
 	}
 	names, err := c.Tables(ctx)
@@ -69,12 +86,17 @@ func (c *Client) Prepare(ctx context.Context, q Query) (*Prepared, error) {
 		return nil, err
 	}
 	start := time.Now()
-	if p.Query, err = statement.Bind(p.Table.Schema, q.MaxRows); err != nil {
+	p.Query, err = statement.Bind(p.Table.Schema, q.MaxRows)
+	if _, ok := errors.AsType[*bind.ConstantError](err); ok && c.url != "" {
+		p.refusal = err
+	} else if err != nil {
 		return nil, err
 	}
 	c.veil(start, bindAllowance(&p.Shape.Where))
-	p.Plan, err = plan.Choose(p.Table.Schema, &p.Shape)
-	return p, err
+	if p.Plan, err = plan.Choose(p.Table.Schema, &p.Shape); err != nil {
+		return nil, cmp.Or(p.refusal, err)
+	}
+	return p, nil
 }
 
 // open fetches a table's schema, and opens its box if it has one.

@@ -1,6 +1,7 @@
 package shape
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/gopdq/gopdq/internal/data/schema"
@@ -24,9 +25,11 @@ func limitsOf(t *schema.Schema) limits {
 	return clearLimits{}
 }
 
-// CheckPattern refuses a pattern that the table cannot match, for what the shape
-// does not show of it.
-func CheckPattern(t *schema.Schema, p value.Pattern) error { return limitsOf(t).checkPattern(p) }
+// CheckPattern refuses a pattern that is too long, or that the table cannot match
+// for what the shape does not show of it.
+func CheckPattern(t *schema.Schema, p value.Pattern) error {
+	return cmp.Or((&Condition{Parts: PadPattern(p)}).validateLike(), limitsOf(t).checkPattern(p))
+}
 
 // clearLimits are none: the server computes what a query needs from the cells.
 type clearLimits struct{}

@@ -129,6 +129,18 @@ func PadPart(n int) int {
 	return n
 }
 
+// PadPattern returns the Parts of a pattern. A lone % passes for a prefix, so that
+// an empty one looks like any other.
+func PadPattern(p value.Pattern) []int {
+	parts := make([]int, len(p))
+	for i, run := range p {
+		if len(run) > 0 || i == 0 && p.Len() == 0 {
+			parts[i] = PadPart(len(run))
+		}
+	}
+	return parts
+}
+
 // LeastPart returns the length of the shortest run that is padded to that size.
 func LeastPart(size int) int {
 	if i, _ := slices.BinarySearch(partSizes, size); i > 0 {

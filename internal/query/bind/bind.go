@@ -100,12 +100,16 @@ type Query struct {
 	// Notes say why the result may not be what was meant. They quote no constant.
 	Notes []string
 	Output
+
+	refusal error // the first for a constant
 }
 
 type binder struct {
 	*Statement
 	schema *schema.Schema
 	query  *Query
+	// anyName takes every name for the first column.
+	anyName bool
 	// fetched holds, for each column that the client needs, its place in a row.
 	fetched    map[int]*int
 	aliases    map[string]int // the places, from 1, of the select list's, once it is bound
@@ -116,11 +120,19 @@ type binder struct {
 // Bind resolves the statement. maxRows is the bound s, or 0 for the default.
 func (s *Statement) Bind(t *schema.Schema, maxRows int) (*Query, error) {
 	b := &binder{Statement: s, schema: t, query: &Query{}, fetched: map[int]*int{}}
-	if err := b.bind(maxRows); err != nil {
-		return nil, fault.As(fault.ErrQuery, err)
+	err := b.bind(maxRows)
+	q := b.query
+	if err == nil {
+		_, q.Shape.Informed = q.Shape.Misled(t)
+		err = q.Shape.Validate(t)
 	}
-	_, b.query.Shape.Informed = b.query.Shape.Misled(t)
-	return b.query, b.query.Shape.Validate(t)
+	switch {
+	case err != nil:
+		return nil, fault.As(fault.ErrQuery, cmp.Or(q.refusal, err))
+	case q.refusal != nil:
+		return q, &ConstantError{fault.As(fault.ErrQuery, q.refusal)}
+	}
+	return q, nil
 }
 
 func (b *binder) bind(maxRows int) (err error) {
@@ -155,6 +167,9 @@ func (b *binder) namesTable(name string) bool {
 
 // column resolves a name: a column's, or else the alias of one.
 func (b *binder) column(name *sql.Name) (int, error) {
+	if b.anyName {
+		return 0, nil
+	}
 	if name.Table != "" && !b.namesTable(name.Table) {
 		err := b.errorf(name, "the query has no table %q", name.Table)
 		if field := name.Table + "." + name.Name; b.schema.Find(field) >= 0 {

@@ -124,7 +124,11 @@ func (b *binder) condition(e sql.Expr, not bool) (none shape.Condition, err erro
 		return b.compare("=", x, operand{-1, value.Int(1), e}, not)
 	}
 	if x.isColumn() && !b.schema.Columns[x.column].Numeric() || x.constant.Type >= value.Text {
-		return none, b.errorf(e, "this is not a condition").WithHint("compare it with something, as in name = 'Smith'")
+		err := b.errorf(e, "this is not a condition").WithHint("compare it with something, as in name = 'Smith'")
+		if x.isColumn() {
+			return none, err
+		}
+		b.refuseConstant(err)
 	}
 	return b.compare("<>", x, operand{-1, value.Int(0), e}, not)
 }

@@ -1,6 +1,8 @@
 package bind
 
 import (
+	"cmp"
+
 	"github.com/gopdq/gopdq/internal/data/table"
 	"github.com/gopdq/gopdq/internal/data/value"
 	"github.com/gopdq/gopdq/internal/query/sql"
@@ -34,7 +36,7 @@ func arith(op byte, x, y expr) expr {
 
 // constant evaluates an expression, and refuses one with columns in these words.
 func (b *binder) constant(e sql.Expr, refusal string) (value.Value, error) {
-	apart := &binder{Statement: b.Statement, schema: b.schema, query: &Query{}, fetched: map[int]*int{}}
+	apart := &binder{Statement: b.Statement, schema: b.schema, anyName: b.anyName, query: &Query{}, fetched: map[int]*int{}}
 	compute, err := apart.expr(e)
 	switch {
 	case err != nil:
@@ -44,7 +46,9 @@ func (b *binder) constant(e sql.Expr, refusal string) (value.Value, error) {
 	case apart.bare != nil:
 		return value.Value{}, b.errorf(e, "%s", refusal)
 	}
-	return compute(nil)
+	v, err := compute(nil)
+	b.refuseConstant(cmp.Or(apart.query.refusal, err))
+	return v, nil
 }
 
 func (b *binder) fetch(column int, at sql.Expr) expr {
@@ -113,7 +117,8 @@ func (b *binder) number(e sql.Expr) (expr, error) {
 		v, _ := compute(nil)
 		v = v.Operand()
 		if v.Type >= value.Text {
-			return nil, b.errorf(e, "arithmetic takes numbers, and this is text")
+			b.refuseConstant(b.errorf(e, "arithmetic takes numbers, and this is text"))
+			v = value.Value{}
 		}
 		return literal(v), nil
 	}

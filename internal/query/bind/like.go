@@ -1,7 +1,6 @@
 package bind
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -28,20 +27,14 @@ func (b *binder) like(e *sql.Like, not bool) (none shape.Condition, err error) {
 	if len(all) > 2 && !all[2].constant.IsNull() {
 		text := all[2].constant.For(table.Text).Text
 		if utf8.RuneCountInString(text) != 1 {
-			return none, b.errorf(e.Escape, "ESCAPE takes a single character")
+			b.refuseConstant(b.errorf(e.Escape, "ESCAPE takes a single character"))
 		}
 		escape, _ = utf8.DecodeRuneInString(text)
 	}
 	pattern, complete := value.ParsePattern(all[1].constant.For(table.Text).Text, escape)
-	c := shape.Condition{Op: shape.Like, Column: all[0].column, Not: not}
-	for _, run := range pattern {
-		size := 0
-		if len(run) > 0 || len(pattern) == 1 {
-			size = shape.PadPart(len(run))
-		}
-		c.Parts = append(c.Parts, size)
-	}
-	if err := cmp.Or(shape.CheckPattern(b.schema, pattern), b.checkLike(all[0], all[1], pattern)); err != nil {
+	c := shape.Condition{Op: shape.Like, Column: all[0].column, Not: not, Parts: shape.PadPattern(pattern)}
+	b.refuseConstant(shape.CheckPattern(b.schema, pattern))
+	if err := b.checkLike(all[0], all[1], pattern); err != nil {
 		return none, err
 	}
 	if complete && !k.Void {
@@ -56,10 +49,10 @@ func (b *binder) checkLike(x, written operand, pattern value.Pattern) error {
 	foreign := func(r rune) bool { return r != value.Any && !strings.ContainsRune("-.0123456789", r) }
 	switch {
 	case written.constant.Type == value.Blob:
-		return b.errorf(written.at, "LIKE takes text, and this is a BLOB")
+		b.refuseConstant(b.errorf(written.at, "LIKE takes text, and this is a BLOB"))
 	case c.Blobs && !strings.HasPrefix(string(pattern[0]), "0x"):
-		return b.errorf(x.at, "column %q holds BLOBs, which LIKE sees in hexadecimal", c.Name).
-			WithHint("start the pattern with 0x, or compare with =, as in x'ff00'")
+		b.refuseConstant(b.errorf(x.at, "column %q holds BLOBs, which LIKE sees in hexadecimal", c.Name).
+			WithHint("start the pattern with 0x, or compare with =, as in x'ff00'"))
 	case c.Floats != "":
 		return b.errorf(x.at, "column %q holds floats, which SQLite spells otherwise than they print here", c.Name).
 			WithHint("compare with BETWEEN; with --type COLUMN=decimal, LIKE sees them as they print")

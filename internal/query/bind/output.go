@@ -143,7 +143,8 @@ func (b *binder) whole(e sql.Expr, absent int) (int, error) {
 	}
 	v = v.Numeric()
 	if !v.IsNumber() || !v.Num.IsInt() || !v.Num.Num().IsInt64() {
-		return 0, b.errorf(e, refusal)
+		b.refuseConstant(b.errorf(e, refusal))
+		return absent, nil
 	}
 	return int(max(-1, min(v.Num.Num().Int64(), 1<<30))), nil
 }

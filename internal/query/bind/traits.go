@@ -24,9 +24,7 @@ func (b *binder) against(leaf shape.Condition, k shape.Constants, x operand, con
 			v = v.Numeric() // a command line has no other way to give a number
 		}
 		if leaf.Op != shape.In {
-			if err := b.checkBound(c, v, param, x.at); err != nil {
-				return leaf, err
-			}
+			b.refuseConstant(b.checkBound(c, v, param, x.at))
 		}
 		b.note(c, doubt(c, v, leaf.Op == shape.In))
 		k.Values = append(k.Values, v.Against(c.Typing()))
