@@ -13,10 +13,10 @@ import (
 )
 
 const visitsCSV = `id;seen;sent;day;paid;ratio;p;age;zip;digest;tel;ward
-1;12/31/2023 11:30 PM;2024-05-01T23:30:00-04:00;31.12.2023;TRUE;2.5;0.25;9;02134;AB12CD;+4930111;North
-2;1/15/2024 2:30 PM;2024-05-02 01:00:00.250Z;15.01.2024;false;inf;4e-200;70;10001;00FF9E;+4930222;North
-3;1/15/2024 9:05 AM;2024-05-02T09:00:00+09:00;02.03.2024;True;10;3e-9;withheld;94110;C0FFEE;+4930333;North
-4;2/1/2024 12:00 AM;;;;-inf;1e+30;100;60601;D00D1E;+4930444;North
+1;12/31/2023 11:30 PM;2024-05-01T23:30:00-04:00;31.12.2023;TRUE;2.5;0.25;9;02134;AB12CD;+4930111;St Ann’s
+2;1/15/2024 2:30 PM;2024-05-02 01:00:00.250Z;15.01.2024;false;inf;4e-200;70;10001;00FF9E;+4930222;St Ann’s
+3;1/15/2024 9:05 AM;2024-05-02T09:00:00+09:00;02.03.2024;True;10;3e-9;withheld;94110;C0FFEE;+4930333;St Ann’s
+4;2/1/2024 12:00 AM;;;;-inf;1e+30;100;60601;D00D1E;+4930444;St Ann’s
 `
 
 func readTable(t *testing.T, content string) *Table {
@@ -77,6 +77,31 @@ func TestCellsCompareAsTheyAreMeant(t *testing.T) {
 		schemas, err := client.Schemas(t.Context())
 		require.NoError(t, err)
 		assert.Equal(t, []int{12, 12}, []int{len(result.Columns), len(schemas[0].Columns)}, "the keys do not show")
+	}
+}
+
+func TestTimestampsAmongWordsAreOrderedOnlyInTheirOwnForm(t *testing.T) {
+	tiny.Rings(t)
+	client := localClient(t, ServerOptions{Engine: "clear"}, readTable(t, "at\n2024-01-31T10:00\n2024-01-31T12:00\nlater\n"), nil)
+	for bound, answered := range map[string]bool{"2024-01-31T11:00": true, "2024-01-31 11:00": false, "1/31/2024": false} {
+		result, err := client.Query(t.Context(), Query{SQL: "SELECT at WHERE at < ?", Args: []any{bound}})
+		if !answered {
+			require.ErrorContains(t, err, `line 4 holds "later"`)
+			continue
+		}
+		require.NoError(t, err)
+		assert.Equal(t, [][]any{{"2024-01-31T10:00"}}, result.Rows)
+	}
+}
+
+func TestOnesAndZerosAreBooleanUnlessThatIsSecret(t *testing.T) {
+	tiny.Rings(t)
+	for twoSided, want := range map[bool]int{false: 1, true: 0} {
+		client := localClient(t, ServerOptions{Engine: "clear", TwoSided: twoSided}, readTable(t, "ok\n1\n0\n"), nil)
+		result, err := client.Query(t.Context(), Query{SQL: "SELECT ok WHERE ok = 'true'"})
+		require.NoError(t, err)
+		assert.Len(t, result.Rows, want)
+		assert.Len(t, result.Notes, 1-want)
 	}
 }
 

@@ -46,15 +46,14 @@ func main() {
 	os.Exit(exitStatus(err))
 }
 
-// commentedSQL matches a comment that has a line below it. No flag does, unless the
-// line break is in the value after its =.
-var commentedSQL = regexp.MustCompile(`^--([^a-z][^\n]*|[a-z-]*([^a-z=\n-][^\n]*)?)\n`)
+// commentedSQL matches a comment with a query below it.
+var commentedSQL = regexp.MustCompile(`(?is)^--.*\n.*\bselect\b`)
 
 // shieldComments keeps SQL that starts with a comment from being taken for a flag,
 // by a space before it.
 func shieldComments(args []string) []string {
 	for i, arg := range args {
-		if commentedSQL.MatchString(arg) && (i == 0 || args[i-1] != "--param") {
+		if commentedSQL.MatchString(arg) && !strings.HasPrefix(arg, "--param=") && (i == 0 || args[i-1] != "--param") {
 			args[i] = " " + arg
 		}
 	}

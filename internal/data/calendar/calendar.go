@@ -84,13 +84,19 @@ func Read(s string) Reading {
 	return r
 }
 
-// StartsWithDate reports whether s is a date, or a date and then anything like a
-// time, even one that Read refuses for a zone such as EST.
+// StartsWithDate reports whether s is a date, or a date and then a number, as is a
+// timestamp that Read refuses for a zone such as EST.
 func StartsWithDate(s string) bool {
 	if len(s) < shortest || len(s) > longest {
 		return false
 	}
-	date, _ := splitClock(plain(s))
+	s = plain(s)
+	for end := shortest; end+1 < len(s); end++ {
+		if strings.IndexByte(" T_", s[end]) >= 0 && s[end+1]-'0' <= 9 && readDate(s[:end]).Orders != 0 {
+			return true
+		}
+	}
+	date, _ := splitClock(s)
 	return readDate(date).Orders != 0
 }
 

@@ -24,8 +24,9 @@ func withoutMidnight(s string) string {
 }
 
 var (
-	compact = regexp.MustCompile(`^(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)`)
-	weekday = regexp.MustCompile(`^(?i:mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(?i:day)?,? `)
+	compact  = regexp.MustCompile(`^(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)`)
+	bareHour = regexp.MustCompile(` (\d\d?) ?((?i:[ap]m))$`)
+	weekday  = regexp.MustCompile(`^(?i:mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(?i:day)?,? `)
 )
 
 // splitClock cuts a timestamp in two. The clock is empty if there is none.
@@ -35,6 +36,9 @@ func splitClock(s string) (date, clock string) {
 	}
 	if s[0] > '9' {
 		s = s[len(weekday.FindString(s)):]
+	}
+	if s != "" && s[len(s)-1]|0x20 == 'm' {
+		s = bareHour.ReplaceAllString(s, " $1:00 $2")
 	}
 	colon := strings.IndexByte(s, ':')
 	if colon < 0 {

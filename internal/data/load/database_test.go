@@ -50,7 +50,7 @@ func TestDatabaseDeclarations(t *testing.T) {
 		"BOOL: 1, 0":                     {Collation: table.Boolean},
 		"DATETIME: '2024-01-31 10:00'":   {Collation: table.Instant},
 		"BLOB: x'00'":                    {Blobs: true, Affinity: table.ToNothing},
-		"TEXT: '7', '10'":                {Like: table.LikeCodes, Obstacle: `row 1 holds "7"`},
+		"TEXT: '7', '10'":                {Like: table.LikeCodes, Obstacle: `row 1 holds "7" as text`},
 		"INT: 7, 'seven'":                {Mixed: true, Numbers: true, Affinity: table.ToNumber, Obstacle: `row 2 holds "seven"`},
 		": 7, '8'":                       {Mixed: true, Blurred: true, Numbers: true, Affinity: table.ToNothing, Obstacle: `row 2 holds "8"`},
 	} {

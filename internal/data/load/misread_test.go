@@ -24,6 +24,8 @@ var rowReadings = []reading{
 	{name: "digests", content: "9f86d081884c7d65\n60303ae22b998861\n", want: "column1 text: 9f86d081884c7d65|60303ae22b998861", note: "no header"},
 	{name: "domains", content: "# blocked\nmail.example.org\nads.example.net\n", want: "column1 text: mail.example.org|ads.example.net", note: "no header"},
 	{name: "numbers", content: "4155550100\n4155550101\n", want: "column1 integer: 4155550100|4155550101", note: "no header"},
+	{name: "addresses", content: "10.0.0.1\n172.116.100.200\n", want: "column1 text: 10.0.0.1|172.116.100.200", note: "no header"},
+	{name: "a host unlike the rest", content: "intranet\nads.example.net\n", want: "intranet text: ads.example.net", note: "--header none"},
 	{name: "named digests", content: "md5\n9f86d081884c7d65\n", want: "md5 text: 9f86d081884c7d65"},
 	{name: "words", content: "Okafor\nLindqvist\n", want: "Okafor text: Lindqvist", note: "--header none"},
 	{name: "tags", content: "tag,uses\n#go,1\n#sql,2\n", want: "tag text: #go|#sql; uses integer: 1|2"},
@@ -64,12 +66,17 @@ func TestTraits(t *testing.T) {
 		"True|false|NA":                     {Collation: table.Boolean},
 		"true|maybe":                        {},
 		"31.01.2024":                        {DateOrder: calendar.DayFirst},
-		"31.01.2024|soon":                   {Like: table.LikeDates, Obstacle: `line 3 holds "soon"`},
+		"31.01.2024|soon":                   {Like: table.LikeDates, Unsorted: true, Obstacle: `line 3 holds "soon"`},
+		"2024-01-31T10:00|soon":             {Like: table.LikeDates, Tee: true, Obstacle: `line 3 holds "soon"`},
+		"31.01.2024 14.30":                  {Like: table.LikeDates, Unsorted: true, Obstacle: `line 2 holds "31.01.2024 14.30"`},
+		"10:30|9:15":                        {Like: table.LikeDates, Unsorted: true, Obstacle: `line 3 holds "9:15"`},
+		"10:30|09:15":                       {},
+		"1|0":                               {Collation: table.Boolean, Bits: true},
 		"2024-01-31 10:00|2024-02-01":       {Collation: table.Instant},
 		"2024-01-31 10:00|2024-01-31T09:00": {Collation: table.Instant, Unsorted: true},
 		"2024-01-31T10:00+02:00|2024-01-31T09:00Z": {Collation: table.Instant, Unsorted: true, Zoned: true},
 		"1/31/2024 2:30 PM":                        {Collation: table.Instant, Unsorted: true, DateOrder: calendar.MonthFirst},
-		"1/2/2024 14:30":                           {Like: table.LikeDates, Obstacle: `line 2 holds "1/2/2024 14:30"`},
+		"1/2/2024 14:30":                           {Like: table.LikeDates, Unsorted: true, Obstacle: `line 2 holds "1/2/2024 14:30"`},
 	} {
 		loaded, _, err := Read(t.Context(), "t", strings.NewReader("a\n"+strings.ReplaceAll(cells, "|", "\n")), Options{Separator: "none"})
 		require.NoError(t, err, cells)
@@ -83,6 +90,7 @@ var formReadings = []reading{
 	{name: "rows under a key", content: `{"data": [{"a": 1}, {"a": 2}]}`, want: "a integer: 1|2"},
 	{name: "rows among other keys", content: `{"page": 1, "data": [{"a": 1}], "next": null}`, want: "a integer: 1", note: `not from "page", "next"`},
 	{name: "rows that hold arrays", content: `{"d":[{"a":1}]}` + "\n" + `{"d":[]}`, want: `d text: [{"a":1}]|[]`, note: "JSON text"},
+	{name: "comments among JSON", content: "```json\n{\"a\":1}\n// more\n{\"a\":2}\n```", want: "a integer: 1|2", note: "line 1 and 2 more: a comment"},
 	{name: "a lone surrogate", content: `{"a":"x\ud800"}`, want: "a text: x\uFFFD", note: "lone surrogate"},
 }
 

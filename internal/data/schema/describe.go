@@ -84,6 +84,9 @@ func (c *Column) describeTraits(source *table.Column, rows int, secret bool) {
 	c.NoReturn = c.NoReturn || c.Role == table.Key
 	if secret {
 		c.Obstacle = ""
+		if c.Bits {
+			c.Collation = ""
+		}
 	} else if c.Kind == table.Text && c.Role != table.Key {
 		c.Spelling = spellingOf(source, rows)
 	}

@@ -39,7 +39,7 @@ type Lookalike string
 const (
 	LikeNumbers Lookalike = "numbers" // numbers, among which some words stand
 	LikeCodes   Lookalike = "codes"   // numbers whose spelling counts
-	LikeDates   Lookalike = "dates"   // dates that do not sort as they are written
+	LikeDates   Lookalike = "dates"   // dates or times, not all of which can be read
 )
 
 // Floats says that SQLite stores floats in a column that its digits do not show
@@ -66,13 +66,17 @@ const (
 // gives them their meaning.
 type Traits struct {
 	Collation Collation `json:"collation,omitempty"`
+	// Bits says that a Boolean column is one only since it holds just 1 and 0.
+	Bits bool `json:"-"`
 
 	// DateOrder is that of the file's dates, if they need one. Constants follow it.
 	DateOrder calendar.Orders `json:"date_order,omitempty"`
 	// Zoned says that some timestamp is not in UTC.
 	Zoned bool `json:"zoned,omitempty"`
-	// Unsorted says that the timestamps' text is not in the order of their instants.
+	// Unsorted says that the text of the dates or timestamps is not in the order of
+	// time. Otherwise it is in ISO form, and Tee says that a T stands before the time.
 	Unsorted bool `json:"unsorted,omitempty"`
+	Tee      bool `json:"tee,omitempty"`
 
 	Floats   Floats   `json:"floats,omitempty"`
 	Affinity Affinity `json:"affinity,omitempty"`

@@ -14,7 +14,7 @@ func (s *Shape) Misled(t *schema.Schema) (column int, ok bool) {
 		}
 		c := &t.Columns[leaf.Column]
 		unequal := c.Collation == table.NoCase || c.Collation == table.RTrim
-		unordered := c.Mixed || c.Numbers || c.Unsorted || c.Like != "" && c.Digits == 0
+		unordered := c.Mixed || c.Numbers || c.Unsorted || c.Like == table.LikeNumbers || c.Like == table.LikeCodes && c.Digits == 0
 		if unequal || unordered && leaf.Op != In {
 			return leaf.Column, true
 		}

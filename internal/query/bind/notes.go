@@ -45,6 +45,10 @@ func doubt(c *schema.Column, v value.Value, equal bool) string {
 		if !converted.IsNumber() {
 			return "a constant cannot match, since it is text and the cells are numbers; write it as in -1234.5, without quotes"
 		}
+	case v.IsNumber() && !equal && !fitsCodes(c, v):
+		return "it holds text, which is ordered against a number as text, so that 7 comes after 60"
+	case !equal && c.Like == "" && calendar.Read(v.Text).Orders != 0:
+		return "it was not read as dates, and is ordered against a date as text"
 	case v.IsNumber() && !fitsCodes(c, v):
 		return "a number is compared with text, and loses any + or 0 in front; put it in quotes, as the table spells it"
 	case equal:
@@ -54,7 +58,7 @@ func doubt(c *schema.Column, v value.Value, equal bool) string {
 }
 
 // isoStart matches what bounds dates rightly as text, such as 1990 or 2024-02-31.
-var isoStart = regexp.MustCompile(`^\d{4}(-\d\d(-\d\d([ T][\d:]*)?)?)?$`)
+var isoStart = regexp.MustCompile(`^\d{4}(-\d\d(-\d\d([ T][\d:.]*Z?)?)?)?$`)
 
 func doubtDate(c *schema.Column, v value.Value, equal bool) string {
 	text := strings.TrimSpace(v.For(table.Text).Text)
@@ -96,6 +100,23 @@ func doubtText(c *schema.Column, text string) string {
 	case cased && len(c.Values) <= mostListed && !slices.Contains(c.Values, text) &&
 		slices.ContainsFunc(c.Values, func(cell string) bool { return strings.EqualFold(cell, text) }):
 		return "a constant cannot match, since the cells have it only in another letter case; LIKE ignores the case of A to Z"
+	}
+	return doubtSigns(c, text)
+}
+
+// lookalikes are the signs that a word processor or a web page puts for one another.
+var lookalikes = []string{"'’‘", `"“”`, "-–—", " \u00a0"}
+
+func doubtSigns(c *schema.Column, text string) string {
+	holds := func(r rune) bool {
+		return strings.ContainsRune(c.Alphabet, r) ||
+			len(c.Values) <= mostListed && slices.ContainsFunc(c.Values, func(cell string) bool { return strings.ContainsRune(cell, r) })
+	}
+	for _, signs := range lookalikes {
+		absent := func(r rune) bool { return strings.ContainsRune(text, r) && !holds(r) }
+		if strings.ContainsFunc(signs, absent) && strings.ContainsFunc(signs, holds) {
+			return "a constant cannot match, since the cells have only another form of its quote, dash or space"
+		}
 	}
 	return ""
 }

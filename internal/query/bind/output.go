@@ -106,10 +106,10 @@ func (b *binder) columnOf(e sql.Expr) *schema.Column {
 
 // checkSortable is checkComparable for a key of ORDER BY.
 func (b *binder) checkSortable(c *schema.Column, at sql.Expr) error {
-	switch c.Like {
-	case table.LikeNumbers:
+	switch {
+	case c.Like == table.LikeNumbers:
 		b.note(c, "ORDER BY puts the cells that are not plain numbers last, in the order of their text")
-	case table.LikeDates:
+	case c.Like == table.LikeDates && c.Unsorted:
 		b.note(c, "ORDER BY sorts it as text and not as dates"+obstacle(c))
 	}
 	return b.checkComparable(c, at)

@@ -2,6 +2,9 @@ package bind
 
 import (
 	"cmp"
+	"strings"
+	"time"
+	"unicode"
 
 	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/data/table"
@@ -60,7 +63,7 @@ func (b *binder) checkComparable(c *schema.Column, at sql.Expr) error {
 
 // checkOrdered refuses to order as text what looks like numbers or dates.
 func (b *binder) checkOrdered(c *schema.Column, at sql.Expr) error {
-	if c.Like == table.LikeNumbers || c.Like == table.LikeDates {
+	if c.Like == table.LikeNumbers || c.Like == table.LikeDates && c.Unsorted {
 		return b.misordered(c, at)
 	}
 	return nil
@@ -72,12 +75,22 @@ func (b *binder) checkBound(c *schema.Column, v value.Value, param bool, at sql.
 	n := v.Numeric()
 	unquoted := v.IsNumber() || param && n.IsNumber() && n.String() == v.Text
 	switch {
-	case c.Like == table.LikeDates && !v.IsNull(),
+	case c.Like == table.LikeDates && !v.IsNull() && !boundsISO(c, v.For(table.Text).Text),
 		c.Like == table.LikeNumbers && n.IsNumber(),
 		c.Like == table.LikeCodes && unquoted && !fitsCodes(c, v):
 		return b.misordered(c, at)
 	}
 	return nil
+}
+
+// boundsISO reports whether a column's dates are in ISO form, and a bound is in the
+// same form or is no date at all, so that their text can be compared.
+func boundsISO(c *schema.Column, bound string) bool {
+	const mark = len(time.DateOnly)
+	if !isoStart.MatchString(bound) {
+		return !c.Unsorted && !strings.ContainsFunc(bound, unicode.IsDigit)
+	}
+	return !c.Unsorted && (len(bound) <= mark || (bound[mark] == 'T') == c.Tee)
 }
 
 // fitsCodes reports whether a constant is as many digits as each of the column's codes.

@@ -142,6 +142,9 @@ func (c *column) twins() (long, short string) {
 // if all are digits and have the same.
 func (c *column) standsAsCodes(sign sighting) {
 	c.standsIn(table.LikeCodes, sign)
+	if c.grid.Source != grid.FromText {
+		c.traits.Obstacle += " as text"
+	}
 	for _, cell := range c.present() {
 		if digits, rest := table.CutDigits(cell.Text); rest != "" || len(digits) != len(sign.text) {
 			return

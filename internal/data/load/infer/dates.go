@@ -2,6 +2,7 @@ package infer
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 	"time"
 
@@ -13,20 +14,18 @@ import (
 
 // dateSurvey is what a column's cells show, read as dates or timestamps.
 type dateSurvey struct {
-	count        int
-	orders       calendar.Orders // that fit every cell
-	stray        sighting        // is no date
-	narrowed     sighting        // last ruled out an order
-	contrary     sighting        // fits none of the orders left
-	twofold      sighting        // differs with the day or the month first
-	shortYear    sighting
-	offset       sighting // is not in UTC
-	local        sighting // names no zone
-	ordered      bool     // some cell needs an order
-	unsorted     bool     // the cells are not all in one ISO form and zone
-	sample       string   // the first that has a time
-	sampleOffset time.Duration
-	timed        bool // some cell must keep its time of day
+	count     int
+	orders    calendar.Orders // that fit every cell
+	stray     sighting        // is no date
+	narrowed  sighting        // last ruled out an order
+	contrary  sighting        // fits none of the orders left
+	twofold   sighting        // differs with the day or the month first
+	shortYear sighting
+	offset    sighting // is not in UTC
+	local     sighting // names no zone
+	ordered   bool     // some cell needs an order
+	form      isoForm
+	timed     bool // some cell must keep its time of day
 }
 
 func (c *column) date(text string) calendar.Reading {
@@ -65,7 +64,7 @@ func (s *dateSurvey) add(row int, text string, d calendar.Reading) {
 	s.count++
 	s.ordered = s.ordered || !d.Fixed
 	s.timed = s.timed || d.Timed
-	s.unsorted = s.unsorted || !s.sortsAsWritten(text, d)
+	s.form.add(text, d.Offset)
 	if left := s.orders & d.Orders; left == 0 {
 		s.contrary.see(row, text)
 	} else if left != s.orders {
@@ -85,21 +84,28 @@ func (s *dateSurvey) add(row int, text string, d calendar.Reading) {
 	}
 }
 
-// sortsAsWritten reports whether a cell is in ISO form, with the first timestamp's
-// zone and mark before the time.
-func (s *dateSurvey) sortsAsWritten(text string, d calendar.Reading) bool {
+// isoForm finds out whether dates and timestamps sort as they are written: all in
+// ISO form, with one zone and one mark before the time.
+type isoForm struct {
+	unsorted bool
+	mark     byte // 0 until a cell has a time
+	offset   time.Duration
+}
+
+func (f *isoForm) add(text string, offset time.Duration) {
 	const mark, colon = len(time.DateOnly), len("2006-01-02 15")
-	if len(text) < mark || text[4] != '-' || text[7] != '-' {
-		return false
+	sorted := len(text) >= mark && text[4] == '-' && text[7] == '-'
+	if sorted && len(text) > mark {
+		if f.mark == 0 {
+			f.mark, f.offset = text[mark], offset
+		}
+		sorted = len(text) > colon && text[colon] == ':' && text[mark] == f.mark && offset == f.offset && !halfDay(text)
 	}
-	if len(text) == mark {
-		return true
-	}
-	if s.sample == "" {
-		s.sample, s.sampleOffset = text, d.Offset
-	}
-	return len(text) > colon && text[colon] == ':' && text[mark] == s.sample[mark] && d.Offset == s.sampleOffset &&
-		!strings.Contains(text, "AM") && !strings.Contains(text, "PM")
+	f.unsorted = f.unsorted || !sorted
+}
+
+func halfDay(text string) bool {
+	return slices.ContainsFunc([]string{"AM", "PM", "am", "pm"}, func(half string) bool { return strings.Contains(text, half) })
 }
 
 // chooseOrder returns the column's order, or the cell that leaves it open and why.
@@ -127,6 +133,7 @@ func (c *column) convertDates() (*table.Column, error) {
 		// As text they print and match as they should, and only ordering is refused.
 		c.note("read as text, since %s, and the column does not show one order of day and month; see --date-order", c.holds(unclear))
 		c.standsIn(table.LikeDates, unclear)
+		c.traits.Unsorted = true
 		c.marks = nil
 		return c.text()
 	} else if err != nil {
@@ -135,7 +142,7 @@ func (c *column) convertDates() (*table.Column, error) {
 	c.describeDates(order)
 	kind := table.Date
 	if c.dates.timed {
-		kind, c.traits.Zoned, c.traits.Unsorted = table.Text, c.dates.offset.seen, c.dates.unsorted
+		kind, c.traits.Zoned, c.traits.Unsorted = table.Text, c.dates.offset.seen, c.dates.form.unsorted
 		c.collate(table.Instant, "instants")
 	}
 	return c.fill(kind, func(b *table.Builder, _ int, cell grid.Cell) bool {

@@ -133,7 +133,7 @@ func (c *column) convert(shown numeral.Styles) (built *table.Column, err error) 
 		c.note("read as text, since its dates or numbers can be read in two ways; see --date-order and --decimal")
 		c.traits.Like, c.traits.Obstacle = table.LikeCodes, "its cells can be read in two ways"
 		if c.kind == table.Date {
-			c.traits.Like = table.LikeDates
+			c.traits.Like, c.traits.Unsorted = table.LikeDates, true
 		}
 		c.kind = table.Text
 		return c.convert(shown)

@@ -159,6 +159,10 @@ func (c *column) convertNumbers(shown numeral.Styles) (*table.Column, error) {
 	case errors.Is(err, table.ErrDigits):
 		return c.convertTooWide(err)
 	}
+	if c.traits.Collation == "" && c.grid.Source != grid.FromDatabase && built.Kind == table.Integer &&
+		!slices.ContainsFunc(built.Ints, func(x int64) bool { return x != 0 && x != 1 }) {
+		c.traits.Collation, c.traits.Bits = table.Boolean, true
+	}
 	if c.numbers.longest <= value.MaxMagnitudeDigits && slices.ContainsFunc(built.Bigs, func(x *big.Int) bool { return x.BitLen() > wideBits }) {
 		c.traits.Collation = table.Magnitude
 	}

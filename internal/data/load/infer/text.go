@@ -1,8 +1,8 @@
 package infer
 
 import (
+	"regexp"
 	"strings"
-	"time"
 
 	"github.com/gopdq/gopdq/internal/data/calendar"
 	"github.com/gopdq/gopdq/internal/data/load/grid"
@@ -14,11 +14,14 @@ import (
 
 // textSurvey sorts the values of a column that is neither numbers nor dates.
 type textSurvey struct {
-	truths, numbers, dates, amounts, words int
-	bits                                   int // the numbers that are 1 or 0
-	word, number, amount, padded           sighting
-	unsorted                               bool // some date does not start with YYYY-MM-DD
+	truths, numbers, dates, clocks, amounts, words int
+	bits                                           int // the numbers that are 1 or 0
+	word, number, amount, padded                   sighting
+	form                                           isoForm
+	clock                                          sighting // a time of day that does not sort as it is written
 }
+
+var clock = regexp.MustCompile(`^\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?$`)
 
 func (s *textSurvey) add(row int, text string) {
 	if numeral.IsMissing(text) {
@@ -49,8 +52,12 @@ func (s *textSurvey) add(row int, text string) {
 		}
 	case calendar.StartsWithDate(text):
 		s.dates++
-		_, err := time.Parse(time.DateOnly, text[:min(len(text), len(time.DateOnly))])
-		s.unsorted = s.unsorted || err != nil
+		s.form.add(text, calendar.Read(text).Offset)
+	case clock.MatchString(text):
+		s.clocks++
+		if text[1] == ':' || halfDay(text) {
+			s.clock.see(row, text)
+		}
 	case numeral.Read(numeral.Undress(text)).Styles != 0:
 		s.amounts++
 		s.amount.see(row, text)
@@ -74,7 +81,10 @@ func (c *column) surveyText() {
 	switch {
 	case s.truths > 0 && s.truths == s.words && values == s.bits && (!declared || c.Declared.Boolean):
 		c.collate(table.Boolean, "Booleans")
-	case values == 0 || values < s.words:
+	case s.clock.seen && s.clocks > values+s.words:
+		c.standsIn(table.LikeDates, s.clock)
+		c.traits.Unsorted = true
+	case values == 0 || values < s.words+s.clocks:
 	case s.padded.seen && s.numbers > s.dates:
 		c.standsAsCodes(s.padded)
 	case declared && s.numbers > s.dates:
@@ -83,9 +93,8 @@ func (c *column) surveyText() {
 	case declared && s.amounts > s.dates:
 	case s.dates > s.numbers+s.amounts:
 		c.explainText(s, c.dates.stray)
-		if s.unsorted {
-			c.standsIn(table.LikeDates, c.dates.stray)
-		}
+		c.standsIn(table.LikeDates, c.dates.stray)
+		c.traits.Unsorted, c.traits.Tee = s.form.unsorted, s.form.mark == 'T'
 	default:
 		c.explainText(s, c.numbers.stray)
 		c.standsIn(table.LikeNumbers, c.numbers.stray)

@@ -3,18 +3,20 @@ package jsonrows
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"regexp"
-	"strings"
-	"unicode/utf8"
 
 	"github.com/gopdq/gopdq/internal/data/load/grid"
 	"github.com/gopdq/gopdq/internal/data/load/report"
 	"github.com/gopdq/gopdq/internal/data/load/window"
 )
 
-var jsonStart = regexp.MustCompile(`^\s*(\[\s*)?\{\s*("([^"\\]|\\.)*"\s*:|\})`)
+// remark matches a comment's line, or one that opens or closes a block of Markdown.
+const remark = "(?:#|//|```)[^\r\n]*"
+
+var remarkLine = regexp.MustCompile("^" + remark)
+
+var jsonStart = regexp.MustCompile(`^\s*(` + remark + `\s*)*(\[\s*)?\{\s*("([^"\\]|\\.)*"\s*:|\})`)
 
 // Starts reports whether a text starts as rows of JSON do.
 func Starts(text string) bool { return jsonStart.MatchString(text) }
@@ -27,6 +29,7 @@ type jsonReader struct {
 	offset  int // characters of the line that lie before the window
 	byKey   map[string]*jsonColumn
 	members []member
+	remarks report.Tally
 	nested  report.Remarks
 
 	byPath  map[string]*jsonColumn // the fields
@@ -80,6 +83,7 @@ func Read(g *grid.Grid, w *window.Window, lines bool) error {
 	if len(j.Columns) == 0 {
 		return errors.New("the file names no column" + jsonHint)
 	}
+	j.remarks.NoteIn(&g.Report, "line", "a comment, which was skipped")
 	j.nested.AddTo(&g.Report)
 	return nil
 }
@@ -125,90 +129,6 @@ func (j *jsonReader) readEnd() error {
 		return err
 	}
 	return j.expected(0, "the end of the file")
-}
-
-// take passes n bytes, which do not end between a CR and its LF.
-func (j *jsonReader) take(n int) {
-	j.Line = j.LineAt(n)
-	if end := strings.LastIndexAny(j.Text[:n], "\r\n"); end >= 0 {
-		j.offset = utf8.RuneCountInString(j.Text[end+1 : n])
-	} else {
-		j.offset += utf8.RuneCountInString(j.Text[:n])
-	}
-	j.Text = j.Text[n:]
-}
-
-// peek passes white space and returns the next byte, or io.EOF.
-func (j *jsonReader) peek() (next byte, err error) {
-	err = j.Parse(func() error {
-		at := j.skipSpace(0)
-		if at == len(j.Text) && !j.Last {
-			return window.ErrMore
-		}
-		j.take(at)
-		if j.Text == "" {
-			return io.EOF
-		}
-		next = j.Text[0]
-		return nil
-	})
-	return next, err
-}
-
-func (j *jsonReader) skipSpace(at int) int {
-	for at < len(j.Text) && (j.Text[at] == ' ' || j.Text[at] == '\n' || j.Text[at] == '\r' || j.Text[at] == '\t') {
-		at++
-	}
-	return at
-}
-
-func (j *jsonReader) fault(at int, err error) error {
-	j.take(at)
-	return fmt.Errorf("line %d, column %d: %w", j.Line, j.offset+1, err)
-}
-
-func (j *jsonReader) expected(at int, want string) error {
-	switch {
-	case at < len(j.Text):
-		return j.fault(at, fmt.Errorf("expected %s, found %.1q%s", want, j.Text[at:], jsonHint))
-	case j.Last:
-		return j.fault(at, fmt.Errorf("expected %s, found the end of the file\nhint: check that the file is complete", want))
-	}
-	return window.ErrMore
-}
-
-func (j *jsonReader) has(at int, b byte) bool { return at < len(j.Text) && j.Text[at] == b }
-
-// scanMembers appends the members of an object, from the one at that place on, and
-// returns where its closing brace is.
-func (j *jsonReader) scanMembers(members []member, at int) ([]member, int, error) {
-	for at = j.skipSpace(at); !j.has(at, '}'); {
-		if !j.has(at, '"') {
-			return members, 0, j.expected(at, "a key in double quotes")
-		}
-		end := valueEnd(j.Text, at)
-		key := j.Text[at:end]
-		at = j.skipSpace(end)
-		if !j.has(at, ':') {
-			return members, 0, j.expected(at, ":")
-		}
-		at = j.skipSpace(at + 1)
-		end = valueEnd(j.Text, at)
-		if end == at {
-			return members, 0, j.expected(at, "a value")
-		}
-		members = append(members, member{key, j.Text[at:end], at})
-		if len(members) > grid.MaxColumns {
-			return members, 0, j.fault(at, grid.ErrColumns)
-		}
-		at = j.skipSpace(end)
-		if j.has(at, ',') {
-			at = j.skipSpace(at + 1)
-		} else if !j.has(at, '}') {
-			return members, 0, j.expected(at, ", or }")
-		}
-	}
-	return members, at, nil
 }
 
 // readObject reads the row that the window starts with.

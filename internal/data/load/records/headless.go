@@ -72,28 +72,45 @@ func sharedMarks(rows []Record, column int) (shared marks) {
 func roleOf(records []Record) role {
 	first, below := records[0], records[1:]
 	words, values := overValues(records)
-	if words > 0 {
+	switch {
+	case len(first.Cells) == 1:
+		return roleInList(first.Cells[0], sharedMarks(below, 0), words > 0, values > 0)
+	case words > 0:
 		return names
-	}
-	if values > 0 && len(first.Cells) == 1 {
-		return entry
+	case values > 0:
+		return doubtful
 	}
 	for column, cell := range first.Cells {
-		if cell == "" || isValue(cell) {
-			continue
-		}
-		own, shared := marksOf(cell), sharedMarks(below, column)
-		const digestLength = 16
-		technical := own&shared&(pointMark|atMark) != 0 || own&shared&digitMark != 0 && len(cell) >= digestLength
-		switch {
-		case values > 0: // the other cells are no match for a value over values
-		case isUsualName(cell) && !technical, shared&^own != 0:
+		shared := sharedMarks(below, column)
+		if cell != "" && !isValue(cell) && (isUsualName(cell) && !isTechnical(cell, shared) || shared&^marksOf(cell) != 0) {
 			return names
-		case len(first.Cells) == 1 && technical && !strings.Contains(cell, " ") && !isUsualName(cell):
-			return entry
 		}
 	}
 	return doubtful
+}
+
+// roleInList is roleOf for one column. A list often has no header, and what is not
+// found in it passes for safe, so only a plain name goes without a note.
+func roleInList(cell string, shared marks, wordOverValues, valueOverValues bool) role {
+	technical, usual := isTechnical(cell, shared), isUsualName(cell)
+	if wordOverValues && strings.ContainsFunc(cell, unicode.IsLetter) && marksOf(cell)&digitMark == 0 {
+		return names
+	}
+	switch {
+	case valueOverValues, technical && !usual && !strings.Contains(cell, " "):
+		return entry
+	case usual && !technical:
+		return names
+	}
+	return doubtful
+}
+
+// isTechnical reports whether a cell looks like an address or a digest, as do those
+// below it, which share these marks.
+func isTechnical(cell string, shared marks) bool {
+	const digestLength = 16
+	common := marksOf(cell) & shared
+	return common&(pointMark|atMark) != 0 || common&digitMark != 0 && len(cell) >= digestLength
 }
 
 var usualNames = strings.Fields(`
