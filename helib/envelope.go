@@ -39,8 +39,8 @@ func digestOf(fields ...any) digest {
 	return digest(sum[:])
 }
 
-// seal puts h's object in an envelope. It adds a checksum, and does not encrypt.
-func seal(h *bridge.Handle, k kind, d digest) ([]byte, error) {
+// wrap puts h's object in an envelope. It adds a checksum, and does not encrypt.
+func wrap(h *bridge.Handle, k kind, d digest) ([]byte, error) {
 	packed, err := h.Save(false)
 	if err != nil {
 		return nil, translate(err)
@@ -51,8 +51,8 @@ func seal(h *bridge.Handle, k kind, d digest) ([]byte, error) {
 	return append(body, sum[:]...), nil
 }
 
-// unseal checks an envelope, and returns the packed form in it.
-func unseal(data []byte, k kind, d digest) ([]byte, error) {
+// unwrap checks an envelope, and returns the packed form in it.
+func unwrap(data []byte, k kind, d digest) ([]byte, error) {
 	end := len(data) - sha256.Size
 	switch {
 	case end < headerSize || !bytes.HasPrefix(data, []byte(magic)):

@@ -22,7 +22,7 @@ func (c *Ciphertext) MarshalBinary() ([]byte, error) { return inside(c).marshal(
 // MarshalBinary returns the key in this package's format.
 func (s *RingSwitch) MarshalBinary() ([]byte, error) {
 	s = s.orZero()
-	return seal(s.h, switchKind, digestOf(s.from.digest, s.to.digest))
+	return wrap(s.h, switchKind, digestOf(s.from.digest, s.to.digest))
 }
 
 // MarshalNative returns what helib::Context::readFrom reads.
@@ -61,7 +61,7 @@ func (k *PublicKey) UnmarshalRingSwitch(small *PublicKey, data []byte) (*RingSwi
 	if from.h == nil || to.h == nil {
 		return nil, failure(ErrClosed, "a key is nil")
 	}
-	packed, err := unseal(data, switchKind, digestOf(from.digest, to.digest))
+	packed, err := unwrap(data, switchKind, digestOf(from.digest, to.digest))
 	if err != nil {
 		return nil, err
 	}
@@ -72,7 +72,7 @@ func (k *PublicKey) UnmarshalRingSwitch(small *PublicKey, data []byte) (*RingSwi
 	return newRingSwitch(h, from.shape, to.shape)
 }
 
-func (v value) marshal(k kind) ([]byte, error) { return seal(v.h, k, v.digest) }
+func (v value) marshal(k kind) ([]byte, error) { return wrap(v.h, k, v.digest) }
 
 func (v value) native() ([]byte, error) {
 	data, err := v.h.Save(true)
@@ -88,7 +88,7 @@ func unmarshal[T holder](owner value, k kind, data []byte, load func(*bridge.Han
 	if bytes.HasPrefix(data, []byte(nativeMagic)) {
 		return as[T](owner.shape)(load(owner.h, data, true))
 	}
-	packed, err := unseal(data, k, owner.digest)
+	packed, err := unwrap(data, k, owner.digest)
 	if err != nil {
 		return nil, err
 	}
