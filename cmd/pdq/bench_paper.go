@@ -22,9 +22,12 @@ func newBenchPaper() *cobra.Command {
 		Use:   "paper",
 		Short: "Run the paper's experiments, and print its figures beside ours",
 		Long: `Run the experiments of the paper's two tables on one thread, and print its figures
-beside ours. A row is what pdq bench comp measures. With --engine helib the setup is
-the paper's own instead: m = 16384, p = 65537, r = 1, bits = 100, c = 1, and one
-ciphertext as the answer. A time is then the least of a few runs, not their median.`,
+beside ours. The two engines time different algorithms, which give the same sums.
+
+On Lattigo a row is what pdq bench comp measures: TraceComp, which queries run.
+With --engine helib it is the paper's Comp, from package compress, in the paper's
+setup: m = 16384, p = 65537, r = 1, bits = 100, c = 1, and one ciphertext as the
+answer. A time is then the least of a few runs, not their median.`,
 		Example: `  pdq bench paper --plot times.svg
   pdq bench paper --engine helib --format csv`,
 		Args: cobra.NoArgs,
@@ -61,6 +64,7 @@ func writePaper(w io.Writer, output outputFlags, rows bench.PaperRows) (err erro
 func writePaperTables(w io.Writer, rows bench.PaperRows) error {
 	var out bytes.Buffer
 	fmt.Fprintf(&out, "Here: %s, on one thread. Every row was checked by decoding.\n", rows[0].Setup)
+	fmt.Fprintln(&out, "Lattigo times TraceComp, which queries run, and HElib the paper's Comp. Both give the same sums.")
 	fmt.Fprintf(&out, "The columns marked \"paper\" are from its machine, a %s.\n", bench.PaperMachine)
 	for _, table := range []struct {
 		title string

@@ -39,6 +39,7 @@ func TestPaperTablesExplainTheLargerPrime(t *testing.T) {
 	var out strings.Builder
 	require.NoError(t, writePaper(&out, outputFlags{format: "table"}, rows))
 	assert.Contains(t, out.String(), "from its machine")
+	assert.Contains(t, out.String(), "Lattigo times TraceComp, which queries run, and HElib the paper's Comp")
 	assert.Contains(t, out.String(), "N = 131072 needed p = 786433")
 	assert.Equal(t, 1, strings.Count(out.String(), "needed"))
 	assert.Equal(t, 10, strings.Count(out.String(), "110.6"), "five rows in each table")

@@ -24,7 +24,7 @@ type PaperRow struct {
 	PaperAnswerBytes int    `json:"paper_answer_bytes"`
 	KeyBytes         int    `json:"key_bytes"`
 	PaperKeyBytes    int    `json:"paper_key_bytes"`
-	// Setup names what ran here.
+	// Setup names which Comp ran here, and on what.
 	Setup        string `json:"setup"`
 	PaperMachine string `json:"paper_machine"`
 }
@@ -44,8 +44,9 @@ func Experiments() PaperRows {
 	return rows
 }
 
-// Paper runs the paper's experiments on one thread. On HElib it keeps the
-// paper's own parameters. progress hears how much is done, from 0 to 1.
+// Paper runs the paper's experiments on one thread. On Lattigo it times TraceComp,
+// and on HElib the paper's Comp with the paper's own parameters. progress hears how
+// much is done, from 0 to 1.
 func Paper(ctx context.Context, engine string, progress func(done float64)) (PaperRows, error) {
 	if _, err := engines.Find(engine); err != nil {
 		return nil, err
@@ -65,12 +66,12 @@ func (r *PaperRow) run(ctx context.Context, engine string) error {
 	if engine == "helib" {
 		got, err := helibpaper.Run(ctx, r.Length, r.Sparsity)
 		r.Comp, r.Decomp, r.AnswerBytes, r.KeyBytes = millis(got.Comp), millis(got.Decomp), got.AnswerBytes, got.KeyBytes
-		r.Prime, r.Setup = got.Prime, "HElib with the paper's parameters"
+		r.Prime, r.Setup = got.Prime, "the paper's Comp on HElib with the paper's parameters"
 		return err
 	}
 	got, err := Comp(ctx, Workload{Length: r.Length, Sparsity: r.Sparsity, Engine: engine, Threads: 1, Runs: CompRuns})
 	r.Comp, r.Decomp, r.AnswerBytes, r.KeyBytes = got.Comp, got.Decomp, got.AnswerBytes, got.KeyBytes
-	r.Prime, r.Setup = got.Prime, "Lattigo with the "+got.Kernel+" kernel"
+	r.Prime, r.Setup = got.Prime, "TraceComp on Lattigo with the "+got.Kernel+" kernel"
 	return err
 }
 
