@@ -59,7 +59,10 @@ func (p *parties) closestToModel(t *testing.T, every int) float64 {
 	in.Done = func(w circuit.Wire, result evaluate.Value, _ float64) {
 		if result.Ct != nil && (len(model)-1-w)%every == 0 {
 			_, measured, err := secret.Decrypt(result.Ct)
-			assert.NoError(t, err)
+			if err != nil {
+				t.Error(err) // on another goroutine, which must not end the test
+				return
+			}
 			mu.Lock()
 			defer mu.Unlock()
 			closest = min(closest, math.Log2(model[w])-measured)

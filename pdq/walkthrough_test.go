@@ -7,7 +7,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/gopdq/gopdq/internal/data/cells"
@@ -29,7 +28,9 @@ type page struct {
 func (p page) says(format string, args ...any) {
 	p.t.Helper()
 	text := fmt.Sprintf(format, args...)
-	assert.True(p.t, strings.Contains(p.text, text), "docs/protocol.md should say: %s", text)
+	if !strings.Contains(p.text, text) {
+		p.t.Errorf("docs/protocol.md should say: %s", text)
+	}
 }
 
 // hasRow looks for a whole row of a table.

@@ -62,6 +62,7 @@ func (t Encrypted) Features(p *plan.Plan, ring he.Ring, _ cache.View) (evaluate.
 	}, nil
 }
 
+//nolint:unparam // The error is part of the interface Table.
 func (t Encrypted) mask(_ context.Context, j *Job, v []he.Ciphertext) (tracecomp.Masked, error) {
 	return tracecomp.MaskEncrypted(v, func(word, block int) (he.Ciphertext, error) {
 		return t.Word(j.ring, j.Plan.Words.Words[word], block, j.Plan.Comp.Entry())
