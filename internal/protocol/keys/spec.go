@@ -14,7 +14,7 @@ import (
 
 // Rings are the three rings of a query: of Match, of Comp and of the answer.
 // Each lies on the bottom primes of the one before, so that the key that
-// switches to it is within its own security bound.
+// switches to it is within its own security bound. For a lookup they are all one.
 type Rings struct {
 	Big       he.Params `json:"ring"`
 	CompLogN  int       `json:"comp_log_n"`
@@ -39,7 +39,7 @@ func (r Rings) Validate() error {
 		return err
 	}
 	spare := len(r.Big.Q) - 1 - min(1, r.Big.LogN-r.CompLogN)
-	if r.CompLogN <= he.AnswerLogN() || r.CompLogN > r.Big.LogN || r.CompLevel < 0 || r.CompLevel > spare || r.Big.T>>30 != 0 {
+	if r.CompLogN < he.AnswerLogN() || r.CompLogN > r.Big.LogN || r.CompLevel < 0 || r.CompLevel > spare || r.Big.T>>30 != 0 {
 		return errors.New("the ring of Comp does not fit the ring of Match")
 	}
 	for _, p := range []he.Params{r.Big, r.Small(), r.Final()} {
