@@ -14,10 +14,14 @@ type Query struct {
 	// Args are the values of the ? marks: nil, strings, integers, floats, booleans,
 	// [Decimal], *big.Int, *big.Rat, []byte for a BLOB, and time.Time, which is an
 	// instant against timestamps and else the date that it shows.
+	// A slice of them fills IN (?), with up to 256 values, or 4,096 through an index.
 	Args []any
 	// MaxRows is the most rows that may match. The server sees it, and the
-	// answer's size grows with it. The default is 128, or the owner's cap if lower.
+	// answer's size grows with it. The default is 128, or the padded length of a
+	// longer slice in Args, or the owner's cap if lower.
 	MaxRows int
+	// Scan has every row tested, even where an index would answer.
+	Scan bool
 	// Progress, if not nil, hears how much of the work is done, from 0 to 1. It
 	// is called from one goroutine at a time.
 	Progress func(done float64)
@@ -26,7 +30,7 @@ type Query struct {
 }
 
 func (q Query) core() core.Query {
-	return core.Query{SQL: q.SQL, Args: q.Args, MaxRows: q.MaxRows, Progress: q.Progress}
+	return core.Query{SQL: q.SQL, Args: q.Args, MaxRows: q.MaxRows, Scan: q.Scan, Progress: q.Progress}
 }
 
 // Decimal is an exact number, spelled in digits with no exponent.
@@ -58,6 +62,10 @@ type Stats struct {
 	Prepare, Answer, Recover time.Duration
 	// KeyBytes is 0 when the server already held the keys.
 	QueryBytes, AnswerBytes, KeyBytes int64
+	// DirectoryBytes is 0 when no index was used, or its directory was at hand.
+	DirectoryBytes int64
+	// Access is "index" or "scan".
+	Access string
 	// Ring is the degree of the largest ring, and LogQP the bits of its modulus.
 	Ring, LogQP    int
 	Kernel, Engine string
@@ -70,7 +78,7 @@ func resultOf(r *core.Result) *Result {
 	result := &Result{Columns: r.Columns, Types: r.Types, Rows: make([][]any, len(r.Rows)), Notes: r.Notes, Stats: Stats{
 		Rows: s.Rows, Matches: s.Matches, Prepare: s.Prepare, Answer: s.Answer, Recover: s.Recover,
 		QueryBytes: s.QueryBytes, AnswerBytes: s.AnswerBytes, KeyBytes: s.KeyBytes,
-		Ring: s.Ring, LogQP: s.LogQP, Kernel: s.Kernel, Engine: s.Engine,
+		Ring: s.Ring, LogQP: s.LogQP, Access: s.Access, DirectoryBytes: s.DirectoryBytes, Kernel: s.Kernel, Engine: s.Engine,
 	}}
 	for i, row := range r.Rows {
 		result.Rows[i] = value.Native(row)

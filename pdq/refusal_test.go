@@ -49,7 +49,7 @@ func TestWrongQueriesNameTheirCause(t *testing.T) {
 		"SELECT id LIMIT 1.5":                   "whole number",
 		"SELECT id WHERE id LIKE 1 ESCAPE 'x!'": "single character",
 
-		"SELECT id WHERE id IN (" + repeated("%d", ",", 257) + ")":       "257 values, more than 256",
+		"SELECT id WHERE id IN (" + repeated("%d", ",", 257) + ")":       "more than the 256 values that a scan takes",
 		"SELECT id WHERE " + repeated("id > %d", " OR ", 65):             "65 conditions, more than 64",
 		"SELECT id WHERE name LIKE '" + strings.Repeat("a", 128) + "'":   "at most 127 characters",
 		"SELECT id WHERE name LIKE '" + strings.Repeat("a%", 16) + "'":   "at most 15 % signs",

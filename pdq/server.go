@@ -18,8 +18,12 @@ type ServerOptions struct {
 	Engine string
 	// Threads is how many cores one query uses. The default is all.
 	Threads int
+	// Indexes make lookups fast. Each names the columns of one key, as "name" or
+	// "city,born", and is built for every table that has them. docs/indexes.md says
+	// what they answer, and what a client then sees.
+	Indexes []string
 
-	// Memory is the bytes for clients' keys, queries and prepared plaintexts; the
+	// Memory is the bytes for indexes, clients' keys, queries and prepared plaintexts; the
 	// tables come on top. The default is 8 GiB, or three quarters of a smaller
 	// Linux machine. A quarter is left for garbage, which the program should hold
 	// to that with [runtime/debug.SetMemoryLimit]. A negative Memory means no
@@ -57,8 +61,8 @@ type ServerOptions struct {
 	// AllowOrigins lists the sites, such as "https://app.example", whose pages may
 	// call the server. They still need the Token, if there is one.
 	AllowOrigins []string
-	// Logger hears of each HTTP request, but nothing that the client wrote in it.
-	// The default logs nothing.
+	// Logger hears of each HTTP request, but nothing that the client wrote in it,
+	// and how far an index is built. The default logs nothing.
 	Logger *slog.Logger
 
 	_ struct{}
@@ -71,7 +75,7 @@ type Server struct{ inner *server.Server }
 // NewServer returns a server of these tables.
 func NewServer(o ServerOptions, tables ...*Table) (*Server, error) {
 	inner, err := server.New(server.Options{
-		Engine: o.Engine, Threads: o.Threads,
+		Engine: o.Engine, Threads: o.Threads, Indexes: o.Indexes,
 		Memory: o.Memory, MaxWork: o.MaxWork, MaxRunning: o.MaxRunning, MaxWaiting: o.MaxWaiting, MaxKeySets: o.MaxKeySets,
 		TwoSided: o.TwoSided, Search: o.Search, Return: o.Return, MaxRows: o.MaxRows,
 		Token: o.Token, Tokens: o.Tokens, Quota: access.Quota{Units: o.Quota, Period: o.QuotaPeriod},
@@ -98,7 +102,7 @@ func (s *Server) SetTables(tables ...*Table) error {
 		}
 		sources[i] = t.source()
 	}
-	return s.inner.SetTables(sources...)
+	return s.inner.SetTables(context.Background(), sources...)
 }
 
 // SetTokens replaces all the tokens, given by name, or after an error leaves them.

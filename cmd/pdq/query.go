@@ -21,13 +21,15 @@ import (
 type queryFlags struct {
 	source  sourceFlags
 	maxRows int
-	params  []string
+	scan    bool
+	params  params
 }
 
 func (f *queryFlags) add(cmd *cobra.Command) {
 	f.source.add(cmd)
 	cmd.Flags().IntVar(&f.maxRows, "max-rows", 128, "the most rows that may match; the server sees this bound")
-	cmd.Flags().StringArrayVar(&f.params, "param", nil, "the `VALUE` of the next ? in the query (repeatable)")
+	f.params.add(cmd)
+	cmd.Flags().BoolVar(&f.scan, "scan", false, "test every row, even where an index would answer")
 }
 
 // maxSQL is more than the parser takes, so that it is the one to refuse.
@@ -35,15 +37,19 @@ const maxSQL = 1 << 20
 
 // prepare takes the arguments SOURCE and SQL.
 func (f *queryFlags) prepare(ctx context.Context, cmd *cobra.Command, args []string) (*pdq.Client, pdq.Query, error) {
-	q := pdq.Query{SQL: args[1]}
+	q := pdq.Query{SQL: args[1], Scan: f.scan}
 	if cmd.Flags().Changed("max-rows") {
 		q.MaxRows = f.maxRows
 		if q.MaxRows < 1 {
 			return nil, q, usage("--max-rows %d is outside 1 to %d", q.MaxRows, shape.MaxRows)
 		}
 	}
-	for _, param := range f.params {
-		q.Args = append(q.Args, param)
+	if f.params.readsStdin() && slices.Contains(args, "-") {
+		return nil, q, usage("only one of the table, the query and a --param-file can come from stdin")
+	}
+	var err error
+	if q.Args, err = f.params.values(ctx); err != nil {
+		return nil, q, err
 	}
 	if q.SQL == "-" {
 		if args[0] == "-" {
@@ -75,6 +81,7 @@ func newQuery() *cobra.Command {
 		Long:  "Run a private query. On a file, pdq plays both the client and the server.\n\n" + sourceHelp,
 		Example: `  pdq query people.csv "SELECT * FROM people WHERE name = 'Smith'"
   pdq query people.csv "SELECT name, born WHERE balance < ?" --param -500 --max-rows 512
+  pdq query people.csv --index name "SELECT name, city WHERE name IN (?)" --param-file contacts.txt
   pdq query http://127.0.0.1:8470 "SELECT avg(balance) FROM people WHERE name LIKE 'Sm%'"
   pdq query people.pdq - --key owner.key < query.sql`,
 		Args: cobra.ExactArgs(2),
@@ -131,9 +138,11 @@ func writeStats(path string, s pdq.Stats) error {
 		LogQP       int     `json:"log_qp"`
 		Kernel      string  `json:"kernel"`
 		Engine      string  `json:"engine"`
+		Access      string  `json:"access"`
+		Directory   int64   `json:"directory_bytes"`
 	}{
 		s.Rows, s.Matches, millis(s.Prepare), millis(s.Answer), millis(s.Recover),
-		s.QueryBytes, s.AnswerBytes, s.KeyBytes, s.Ring, s.LogQP, s.Kernel, s.Engine,
+		s.QueryBytes, s.AnswerBytes, s.KeyBytes, s.Ring, s.LogQP, s.Kernel, s.Engine, s.Access, s.DirectoryBytes,
 	})
 	if err != nil {
 		return err

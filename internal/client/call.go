@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/client/seek"
 	"github.com/gopdq/gopdq/internal/data/value"
 )
 
@@ -21,11 +23,11 @@ type Result struct {
 
 // Stats are those of the public package.
 type Stats struct {
-	Rows, Matches                     int
-	Prepare, Answer, Recover          time.Duration
-	QueryBytes, AnswerBytes, KeyBytes int64
-	Ring, LogQP                       int
-	Kernel, Engine                    string
+	Rows, Matches                                     int
+	Prepare, Answer, Recover                          time.Duration
+	QueryBytes, AnswerBytes, KeyBytes, DirectoryBytes int64
+	Ring, LogQP                                       int
+	Access, Kernel, Engine                            string
 }
 
 // MaxAttempts bounds how often a query is sent again because the server's table
@@ -79,15 +81,20 @@ func (c *call) attempt(ctx context.Context, q Query) (*Result, error) {
 		return nil, err
 	}
 	c.failure = p.refusal
-	answer, err := c.exchange(ctx, c.round(p))
+	access := c.scan
+	if p.Path != nil {
+		access = c.lookUp
+	}
+	a, read, err := access(ctx, p)
 	if err != nil {
 		return nil, err
 	}
+	c.progress.finish()
 	notes := c.tell(p)
 	var fetched [][]value.Value
 	var matches int
-	err = c.last(answer, func() (err error) {
-		fetched, matches, err = p.Recover(answer.secrets, answer.ciphertexts)
+	err = c.last(a, func() (err error) {
+		fetched, matches, err = read()
 		return err
 	})
 	if err != nil {
@@ -99,4 +106,19 @@ func (c *call) attempt(ctx context.Context, q Query) (*Result, error) {
 	}
 	c.stats.Rows, c.stats.Matches, c.stats.Recover = p.Table.Schema.Rows, matches, time.Since(c.arrived)
 	return &Result{Columns: p.Names, Types: p.Types, Rows: rows, Notes: notes, Stats: c.stats}, nil
+}
+
+// reading decrypts what an access path has fetched, after its last request. It returns
+// the matching rows' cells, or one row of totals, and the number of matches.
+type reading func() (rows [][]value.Value, matches int, err error)
+
+func (c *call) scan(ctx context.Context, p *Prepared) (answer, reading, error) {
+	c.stats.Access = "scan"
+	a, err := c.exchange(ctx, c.round(p))
+	if errors.Is(err, fault.ErrTooCostly) {
+		if key := seek.Helpful(p.Table.Schema, &p.Shape, p.Constants); key != nil {
+			err = fmt.Errorf("%w; or have it serve with --index %s", err, p.Table.Schema.IndexName(key))
+		}
+	}
+	return a, func() ([][]value.Value, int, error) { return p.Recover(a.secrets, a.ciphertexts) }, err
 }

@@ -11,6 +11,8 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/gopdq/gopdq/internal/base/render"
+	"github.com/gopdq/gopdq/internal/client/seek"
+	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/protocol/api"
 	"github.com/gopdq/gopdq/internal/protocol/plan"
@@ -27,8 +29,12 @@ func (c *Client) Explain(ctx context.Context, q Query) (string, error) {
 	}
 	c.tell(p)
 	var e explanation
+	if p.Path != nil {
+		e.lookup(p)
+		return e.String(), nil
+	}
 	e.learns(p.Plan)
-	e.steps(p.Plan)
+	e.steps(p.Plan, seek.Helpful(p.Table.Schema, &p.Shape, p.Constants))
 	e.bytes(p.Plan, p.Round())
 	return e.String(), nil
 }
@@ -81,20 +87,25 @@ func (e *explanation) learns(p *plan.Plan) {
 	}
 }
 
-func (e *explanation) steps(p *plan.Plan) {
-	ring := func(r he.Params) string {
-		return fmt.Sprintf("ring 2^%d, log QP %d of at most %d", r.LogN, r.LogQP(), he.MaxLogQP(r.LogN))
-	}
+func describeRing(r he.Params) string {
+	return fmt.Sprintf("ring 2^%d, log QP %d of at most %d", r.LogN, r.LogQP(), he.MaxLogQP(r.LogN))
+}
+
+func (e *explanation) steps(p *plan.Plan, helpful []int) {
 	l := p.Comp
 	e.heading("Plan")
-	e.line("engine", "%s, plaintext prime %d", p.Schema.Engine, p.Big.T)
-	e.line("Match", "%s; depth %d, %d encrypted numbers, blocks of rows: %d", ring(l.Big), p.Program.Depth(), p.Program.Entries(), l.Blocks())
-	if p.Shape.Aggregate() {
-		e.line("Mask, sum", "%s; %d words a row", ring(l.Small), len(l.Sums))
-	} else {
-		e.line("Mask, Comp", "%s; %d words a row, %d power sums, %d baby steps", ring(l.Small), len(l.Sums), l.Sums[0], l.Baby)
+	e.line("access", "scan: every row is tested")
+	if helpful != nil {
+		e.line("", "an index would be faster: --index %s", p.Schema.IndexName(helpful))
 	}
-	e.line("answer", "%s", ring(l.Final))
+	e.line("engine", "%s, plaintext prime %d", p.Schema.Engine, p.Big.T)
+	e.line("Match", "%s; depth %d, %d encrypted numbers, blocks of rows: %d", describeRing(l.Big), p.Program.Depth(), p.Program.Entries(), l.Blocks())
+	if p.Shape.Aggregate() {
+		e.line("Mask, sum", "%s; %d words a row", describeRing(l.Small), len(l.Sums))
+	} else {
+		e.line("Mask, Comp", "%s; %d words a row, %d power sums, %d baby steps", describeRing(l.Small), len(l.Sums), l.Sums[0], l.Baby)
+	}
+	e.line("answer", "%s", describeRing(l.Final))
 	e.line("security", "128 bits in every ring; a wrong result has probability at most 2^-40")
 	_, keyMemory := p.Keys.Cost()
 	e.line("server", "about %v of one core with AVX-512 IFMA, in %s", roughly(p.Seconds), size(p.Bytes+keyMemory))
@@ -106,17 +117,27 @@ const wideBytes = 32 << 10
 // NoDigest has the length of a digest, for working out sizes.
 var NoDigest = strings.Repeat("0", 2*sha256.Size)
 
-func (e *explanation) bytes(p *plan.Plan, r *Round) {
-	answer := r.Exchange.AnswerSize(api.AnswerHeader{Engine: p.Schema.Engine, Kernel: "avx2", Query: NoDigest})
+// traffic gives the bytes of a round, and returns those of its answer.
+func (e *explanation) traffic(r *Round, keysAreSent string) (answer int64) {
+	answer = r.Exchange.AnswerSize(api.AnswerHeader{Engine: r.Header.Engine, Kernel: "avx2", Query: NoDigest})
 	e.heading("Bytes")
 	e.line("query", "%s", size(r.Exchange.QuerySize(r.Header)+int64(len(NoDigest))))
 	e.line("answer", "%s", size(answer))
-	e.line("keys", "%s, once for each shape of query", size(p.Keys.Size()))
-	if rows := humanize.Comma(int64(p.Schema.Rows)); p.Schema.Size > 0 {
-		e.line("the table", "about %s as CSV, %s rows", size(p.Schema.Size), rows)
+	e.line("keys", "%s, %s", size(r.Keys.Size()), keysAreSent)
+	return answer
+}
+
+func (e *explanation) table(t *schema.Schema) {
+	if rows := humanize.Comma(int64(t.Rows)); t.Size > 0 {
+		e.line("the table", "about %s as CSV, %s rows", size(t.Size), rows)
 	} else {
 		e.line("the table", "%s rows", rows)
 	}
+}
+
+func (e *explanation) bytes(p *plan.Plan, r *Round) {
+	answer := e.traffic(r, "once for each shape of query")
+	e.table(p.Schema)
 	for i, column := range p.Shape.Columns {
 		field := p.Words.Fields[i]
 		if share := int64(float64(answer) * p.Comp.Share(field.From, field.To)); share >= wideBytes && field.Spelled() {

@@ -9,8 +9,8 @@ import (
 	"github.com/gopdq/gopdq/internal/base/fault"
 	"github.com/gopdq/gopdq/internal/client/ownerkey"
 	"github.com/gopdq/gopdq/internal/client/secrets"
+	"github.com/gopdq/gopdq/internal/client/seek"
 	"github.com/gopdq/gopdq/internal/data/schema"
-	"github.com/gopdq/gopdq/internal/data/value"
 	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/he/engines"
 	"github.com/gopdq/gopdq/internal/protocol/plan"
@@ -23,6 +23,7 @@ type Query struct {
 	SQL      string
 	Args     []any
 	MaxRows  int
+	Scan     bool
 	Progress func(done float64)
 }
 
@@ -41,7 +42,9 @@ type Table struct {
 type Prepared struct {
 	*bind.Query
 	Table *Table
-	Plan  *plan.Plan
+	// Path leads through an index. Without one, Plan is that of a scan.
+	Path *seek.Path
+	Plan *plan.Plan
 
 	// refusal is the query's result, if not nil. It is to be sent all the same: see
 	// bind.ConstantError.
@@ -62,11 +65,7 @@ func (c *Client) prepare(ctx context.Context, q Query) (*Prepared, error) {
 	if q.MaxRows < 0 || q.MaxRows > shape.MaxRows {
 		return nil, fault.New(fault.ErrQuery, "--max-rows %d is outside 1 to %d", q.MaxRows, shape.MaxRows)
 	}
-	args, err := value.Arguments(q.Args)
-	if err != nil {
-		return nil, err
-	}
-	statement, err := bind.Parse(q.SQL, args)
+	statement, err := bind.ParseNative(q.SQL, q.Args)
 	if err != nil {
 		return nil, err
 	}
@@ -93,10 +92,26 @@ func (c *Client) prepare(ctx context.Context, q Query) (*Prepared, error) {
 		return nil, err
 	}
 	c.veil(start, bindAllowance(&p.Shape.Where))
-	if p.Plan, err = plan.Choose(p.Table.Schema, &p.Shape); err != nil {
+	if err := p.choose(q); err != nil {
 		return nil, cmp.Or(p.refusal, err)
 	}
 	return p, nil
+}
+
+// choose settles the access path.
+func (p *Prepared) choose(q Query) (err error) {
+	t := p.Table.Schema
+	if !q.Scan {
+		p.Path = seek.Choose(t, &p.Shape, p.Constants)
+	}
+	if p.Path != nil {
+		return nil
+	}
+	if err := p.Shape.Validate(t); err != nil {
+		return err
+	}
+	p.Plan, err = plan.Choose(t, &p.Shape)
+	return err
 }
 
 // open fetches a table's schema, and opens its box if it has one.

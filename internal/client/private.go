@@ -18,7 +18,7 @@ func (c *call) last(a answer, read func() error) error {
 	c.server.HangUp()
 	if c.failure == nil {
 		c.failure = read()
-		if errors.Is(c.failure, fault.ErrDamaged) {
+		if errors.Is(c.failure, fault.ErrDamaged) && a.secrets != nil {
 			c.spoiled = append(c.spoiled, a.keys)
 		}
 	}
@@ -53,14 +53,13 @@ func (c *Client) veil(start time.Time, allowance time.Duration) {
 	time.Sleep(time.Until(end))
 }
 
-const leastAllowance = 500 * time.Microsecond
+const leastAllowance, bindConstant = 500 * time.Microsecond, 4 * time.Microsecond
 
 // bindAllowance is several times what it takes to convert a condition's constants.
 func bindAllowance(where *shape.Condition) time.Duration {
-	const perConstant = 4 * time.Microsecond
 	allowance := leastAllowance
 	for _, leaf := range where.Leaves() {
-		allowance += perConstant * time.Duration(2+leaf.Size)
+		allowance += bindConstant * time.Duration(2+leaf.Size)
 	}
 	return allowance
 }

@@ -24,7 +24,7 @@ func watched(t *testing.T, rows [][]any) *Client {
 	require.NoError(t, err)
 	s, err := server.New(server.Options{Memory: -1})
 	require.NoError(t, err)
-	require.NoError(t, s.SetTables(server.Clear{Table: source}))
+	require.NoError(t, s.SetTables(t.Context(), server.Clear{Table: source}))
 	return New(server.Local{Server: s}, "elsewhere", Options{})
 }
 

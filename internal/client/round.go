@@ -99,7 +99,6 @@ func (c *call) exchange(ctx context.Context, r *Round) (answer, error) {
 		return answer{}, err
 	}
 	c.arrived = time.Now()
-	c.progress.finish()
 	header, cts, err := r.Exchange.ReadAnswer(r.Header.Engine, digest, reply.Message)
 	if err != nil {
 		return answer{}, err

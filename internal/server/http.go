@@ -25,6 +25,7 @@ func (s *Server) newHandler() http.Handler {
 			}
 			return t.Published, t.gzipped(), nil
 		},
+		Blob:    s.blob,
 		PutKeys: s.PutKeys,
 		Check:   s.Check,
 		Answer: func(ctx context.Context, frame io.Reader, send func([]byte, time.Duration)) error {

@@ -23,6 +23,12 @@ func (l Local) Schema(_ context.Context, table string) ([]byte, error) {
 	return t.Published, nil
 }
 
+// Blob returns bytes that a schema names.
+func (l Local) Blob(_ context.Context, blob schema.Blob) ([]byte, error) {
+	plain, _, err := l.Server.blob(blob.Digest)
+	return plain, err
+}
+
 // Check returns why a query with this header would be refused.
 func (l Local) Check(ctx context.Context, header []byte) error {
 	if !l.Server.options.limited() {

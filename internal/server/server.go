@@ -28,6 +28,7 @@ import (
 type Options struct {
 	Engine  string
 	Threads int
+	Indexes []string
 
 	Memory                             int64
 	MaxWork                            time.Duration

@@ -60,7 +60,7 @@ func (c Clear) serve(o *Options) (*Served, error) {
 	if c.Report != nil && !o.TwoSided {
 		s.Notes = c.Report.NotesWithout(c.withheld(o))
 	}
-	return &Served{Schema: s, Engine: engine, Scan: scan.Clear{Table: features.New(s, offered)}}, nil
+	return &Served{Schema: s, Engine: engine, Scan: scan.Clear{Table: features.New(s, offered)}, readable: offered}, nil
 }
 
 // withheld lists the columns that may not be returned, whose cells a note might quote.

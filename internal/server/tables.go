@@ -1,6 +1,7 @@
 package server
 
 import (
+	"context"
 	"slices"
 	"sync"
 
@@ -21,29 +22,45 @@ type Served struct {
 	Engine    he.Engine
 	Scan      scan.Table
 
-	source  Source
-	gzipped func() []byte
+	// readable is the table with every column of the schema, if it is in the clear.
+	readable *table.Table
+	indexes  []*servedIndex
+	source   Source
+	gzipped  func() []byte
 }
 
 // SetTables replaces the tables, or after an error leaves them. One that is served
 // already keeps its schema and its prepared plaintexts.
-func (s *Server) SetTables(sources ...Source) error {
+func (s *Server) SetTables(ctx context.Context, sources ...Source) error {
 	if err := s.checkSources(sources); err != nil {
 		return err
 	}
 	s.setting.Lock()
 	defer s.setting.Unlock()
 	old, all := *s.tables.Load(), make([]*Served, len(sources))
+	var fresh []*Served
 	for i, source := range sources {
 		if at := slices.IndexFunc(old, func(t *Served) bool { return t.source == source }); at >= 0 {
 			all[i] = old[at]
 			continue
 		}
 		var err error
-		if all[i], err = s.serve(source); err != nil {
+		if all[i], err = source.serve(&s.options); err != nil {
+			return err
+		}
+		all[i].source, all[i].Schema.MaxRows = source, s.options.MaxRows
+		fresh = append(fresh, all[i])
+	}
+	if err := s.buildIndexes(ctx, all, fresh); err != nil {
+		return err
+	}
+	for _, t := range fresh {
+		if err := t.publish(); err != nil {
 			return err
 		}
 	}
+	s.Pool.SetResident(indexBytes(all))
+	s.prepareIndexes(ctx, fresh)
 	s.tables.Store(&all)
 	for _, t := range old {
 		if !slices.Contains(all, t) {
@@ -74,18 +91,12 @@ func (s *Server) checkSources(sources []Source) error {
 	return nil
 }
 
-func (s *Server) serve(source Source) (*Served, error) {
-	t, err := source.serve(&s.options)
-	if err != nil {
-		return nil, err
-	}
-	t.source, t.Schema.MaxRows = source, s.options.MaxRows
-	if t.Published, err = t.Schema.Publish(); err != nil {
-		return nil, err
-	}
+// publish fixes the schema.
+func (t *Served) publish() (err error) {
+	t.Published, err = t.Schema.Publish()
 	t.Digest = schema.DigestOfBytes(t.Published)
 	t.gzipped = sync.OnceValue(func() []byte { return handler.Gzip(t.Published) })
-	return t, nil
+	return err
 }
 
 // Find returns the table that Catalog lists under this name.

@@ -19,6 +19,7 @@ import (
 
 const (
 	maxFiles = 256
+	maxBytes = 256 << 20
 	// lockTime is how long another process may take over keys that this one could share.
 	lockTime = time.Minute
 )
@@ -75,11 +76,11 @@ func (f Folder) Lock(ctx context.Context, name string) (unlock func()) {
 	return func() { _ = file.Close() }
 }
 
-// ours matches the files that prune may remove: entries, and what a crash left
+// ours matches the files that prune may remove: entries, blobs, and what a crash left
 // of writing one. An owner's key in the same folder is not among them.
-var ours = regexp.MustCompile(`^[0-9a-f]{32}\.key(\.\w{8}\.partial)?$`)
+var ours = regexp.MustCompile(`^[0-9a-f]{32}\.(key|blob)(\.\w{8}\.partial)?$`)
 
-// prune removes the least recently used files beyond maxFiles.
+// prune removes the least recently used files beyond maxFiles and maxBytes. The newest stays.
 func (f Folder) prune() error {
 	entries, err := os.ReadDir(string(f))
 	var files []fs.FileInfo
@@ -89,8 +90,13 @@ func (f Folder) prune() error {
 		}
 	}
 	slices.SortFunc(files, func(a, b fs.FileInfo) int { return b.ModTime().Compare(a.ModTime()) })
-	for _, file := range files[min(len(files), maxFiles):] {
-		_ = f.Remove(file.Name())
+	var kept int64
+	for i, file := range files {
+		if i >= maxFiles || i > 0 && kept+file.Size() > maxBytes {
+			_ = f.Remove(file.Name())
+		} else {
+			kept += file.Size()
+		}
 	}
 	return err
 }

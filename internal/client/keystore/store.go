@@ -1,5 +1,6 @@
-// Package keystore keeps a client's secret keys from one query to the next, in
-// memory and, if told, in a folder. Nothing is lost with them but an upload.
+// Package keystore keeps a client's secret keys, and what it has downloaded, from one
+// query to the next: in memory and, if told, in a folder. Nothing is lost with them
+// but an upload or a download.
 package keystore
 
 import (
@@ -37,6 +38,7 @@ type Store struct {
 	files  Files
 	logger *slog.Logger
 	recent *lru.Cache[string, Entry]
+	blobs  *lru.Cache[schema.Blob, []byte]
 	// discarded holds digests.
 	discarded *lru.Cache[string, struct{}]
 	// turns lets one goroutine at a time make the keys of a name. Names that
@@ -49,6 +51,7 @@ func New(files Files, logger *slog.Logger) *Store {
 	s := &Store{files: files, logger: logger}
 	s.recent, _ = lru.New[string, Entry](maxInMemory) // fails only for a size below 1
 	s.discarded, _ = lru.New[string, struct{}](maxDiscarded)
+	s.blobs, _ = lru.New[schema.Blob, []byte](maxBlobsInMemory)
 	for i := range s.turns {
 		s.turns[i] = make(chan struct{}, 1)
 	}

@@ -90,6 +90,14 @@ func (c *Client) Schema(ctx context.Context, table string) ([]byte, error) {
 	return body, CheckBulk(body)
 }
 
+// Blob returns bytes that a schema names.
+func (c *Client) Blob(ctx context.Context, blob schema.Blob) ([]byte, error) {
+	ctx, cancel := context.WithTimeout(ctx, schemaTime)
+	defer cancel()
+	body, _, err := c.do(ctx, api.BlobsPath+"/"+blob.Digest, nil, blob.Bytes)
+	return body, err
+}
+
 // PutKeys uploads a key set.
 func (c *Client) PutKeys(ctx context.Context, frame []byte) error {
 	_, _, err := c.do(ctx, api.KeysPath, frame, 0)

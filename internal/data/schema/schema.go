@@ -26,6 +26,7 @@ type Schema struct {
 	// MaxRows caps a query's bound s, if it is not 0.
 	MaxRows   int         `json:"max_rows,omitempty"`
 	Encrypted *Encryption `json:"sealed,omitempty"`
+	Indexes   []Index     `json:"indexes,omitempty"`
 	// Notes are those on how the table's file was read.
 	Notes []string `json:"notes,omitempty"`
 }

@@ -23,6 +23,9 @@ func (s *Schema) Validate(opened bool) error {
 	if s.Rows < 0 || s.Rows > maxRows || len(s.Columns) == 0 || len(s.Columns) > maxColumns || s.MaxRows < 0 {
 		return fault.New(fault.ErrDamaged, "the schema of %q has impossible sizes", s.Name)
 	}
+	if !s.validIndexes() {
+		return fault.New(fault.ErrDamaged, "the schema of %q describes an index impossibly", s.Name)
+	}
 	if s.Encrypted != nil {
 		if err := s.Encrypted.validate(); err != nil {
 			return fault.New(fault.ErrDamaged, "the schema of %q: %w", s.Name, err)

@@ -3,39 +3,61 @@ package value
 import (
 	"encoding/hex"
 	"encoding/json"
+	"fmt"
 	"math"
 	"math/big"
+	"reflect"
 	"time"
 
-	"github.com/gopdq/gopdq/internal/base/fault"
 	"github.com/gopdq/gopdq/internal/data/table"
 )
 
-// Arguments converts the Go values of ? marks by the rules for a table's cells.
+// Argument converts the Go value of a ? mark by the rules for a table's cells.
+func Argument(arg any) (Value, error) {
+	if bytes, ok := arg.([]byte); ok {
+		if bytes == nil {
+			return Value{}, nil
+		}
+		return Value{Type: Blob, Text: "0x" + hex.EncodeToString(bytes)}, nil
+	}
+	t, err := table.FromValues("arguments", []string{"value"}, [][]any{{arg}})
+	if err != nil {
+		return Value{}, err
+	}
+	v := Cell(t.Columns[0], 0)
+	switch arg := arg.(type) {
+	case time.Time:
+		v.Moment = arg.Format(time.RFC3339Nano)
+	case float32, float64:
+		if v.IsNumber() {
+			v.Type, v.Class = Decimal, Real
+		}
+	}
+	return v, nil
+}
+
+// Arguments converts several. The result is not nil.
 func Arguments(args []any) ([]Value, error) {
 	values := make([]Value, len(args))
 	for i, arg := range args {
-		if bytes, ok := arg.([]byte); ok {
-			if bytes != nil {
-				values[i] = Value{Type: Blob, Text: "0x" + hex.EncodeToString(bytes)}
-			}
-			continue
-		}
-		t, err := table.FromValues("arguments", []string{"value"}, [][]any{{arg}})
-		if err != nil {
-			return nil, fault.New(fault.ErrQuery, "argument %d: %w", i+1, err)
-		}
-		values[i] = Cell(t.Columns[0], 0)
-		switch arg := arg.(type) {
-		case time.Time:
-			values[i].Moment = arg.Format(time.RFC3339Nano)
-		case float32, float64:
-			if values[i].IsNumber() {
-				values[i].Type, values[i].Class = Decimal, Real
-			}
+		var err error
+		if values[i], err = Argument(arg); err != nil {
+			return nil, fmt.Errorf("value %d: %w", i+1, err)
 		}
 	}
 	return values, nil
+}
+
+// Items returns the elements of a slice of anything but bytes.
+func Items(arg any) (items []any, ok bool) {
+	slice := reflect.ValueOf(arg)
+	if slice.Kind() != reflect.Slice || slice.Type().Elem().Kind() == reflect.Uint8 {
+		return nil, false
+	}
+	for i := range slice.Len() {
+		items = append(items, slice.Index(i).Interface())
+	}
+	return items, true
 }
 
 // Native converts a row to the Go types of a result.

@@ -16,6 +16,7 @@ import (
 // The routes, and the types of their bodies.
 const (
 	TablesPath = "/v1/tables"
+	BlobsPath  = "/v1/blobs"
 	KeysPath   = "/v1/keys"
 	CheckPath  = "/v1/check"
 	QueryPath  = "/v1/query"

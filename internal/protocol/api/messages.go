@@ -2,9 +2,11 @@ package api
 
 import (
 	"bytes"
+	"slices"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
 	"github.com/gopdq/gopdq/internal/he"
+	"github.com/gopdq/gopdq/internal/protocol/pir"
 	"github.com/gopdq/gopdq/internal/protocol/plan"
 	"github.com/gopdq/gopdq/internal/protocol/rounded"
 	"github.com/gopdq/gopdq/internal/protocol/shape"
@@ -13,12 +15,22 @@ import (
 
 // QueryHeader is the clear part of a query. Its ciphertexts follow.
 type QueryHeader struct {
-	Engine string      `json:"engine"`
-	Table  string      `json:"table"`
-	Schema string      `json:"schema"` // the digest of the schema that the client planned with
-	Keys   string      `json:"keys"`   // the digest of its key set
-	Shape  shape.Shape `json:"shape"`
-	Choice plan.Choice `json:"choice"`
+	Engine string `json:"engine"`
+	Table  string `json:"table"`
+	Schema string `json:"schema"` // the digest of the schema that the client planned with
+	Keys   string `json:"keys"`   // the digest of its key set
+	// A scan has a Shape and a Choice, and a lookup neither.
+	Shape  shape.Shape `json:"shape,omitzero"`
+	Choice plan.Choice `json:"choice,omitzero"`
+	Lookup *Lookup     `json:"lookup,omitempty"`
+}
+
+// Lookup asks for pages of the table's index with that number.
+type Lookup struct {
+	Index int `json:"index"`
+	// Keys is the padded number of keys, which a quota counts.
+	Keys int `json:"keys"`
+	pir.Choice
 }
 
 // AnswerHeader is the clear part of an answer. Its rounded ciphertexts follow.
@@ -44,6 +56,12 @@ type Exchange struct {
 // ExchangeOf returns the exchange of a scan.
 func ExchangeOf(p *plan.Plan) Exchange {
 	return Exchange{Queries: p.Program.Queries(), N: p.Big.N(), Primes: p.QueryPrimes(), Answer: p.Comp.Packets()}
+}
+
+// ExchangeOfLookup returns that of a lookup.
+func ExchangeOfLookup(l pir.Layout) Exchange {
+	ring := pir.Ring()
+	return Exchange{Queries: l.Selectors * l.Queries(), N: ring.N(), Primes: ring.Q, Answer: slices.Repeat([]rounded.Form{pir.Form()}, l.Selectors*l.Answers())}
 }
 
 // QuerySize returns the length of a query.

@@ -11,6 +11,8 @@ import (
 type Transport interface {
 	Tables(ctx context.Context) (schema.Catalog, error)
 	Schema(ctx context.Context, table string) ([]byte, error)
+	// Blob returns bytes that a schema names. The caller checks their digest.
+	Blob(ctx context.Context, blob schema.Blob) ([]byte, error)
 	// Check takes a query without ciphertexts, and returns why it would be refused.
 	Check(ctx context.Context, header []byte) error
 	PutKeys(ctx context.Context, set []byte) error

@@ -10,6 +10,9 @@ type Demand struct{ Windows, Width, Ends, Total int }
 // byteSeconds is what a byte on the network counts against a layout: 100 Mbit/s.
 const byteSeconds = 80e-9
 
+// Price is that of fetching all the pages, as Layout.Price gives it.
+func (s Size) Price() float64 { return byteSeconds * float64(s.Bytes()) }
+
 // Price weighs a layout's work and traffic, in seconds.
 func (l Layout) Price(prepared bool) float64 {
 	return l.Seconds(prepared) + byteSeconds*float64(l.Traffic())

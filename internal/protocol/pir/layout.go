@@ -78,6 +78,9 @@ func (g Grid) Rotation(places int) uint64 {
 // Bundles returns the number of bundles. The last may be short.
 func (l Layout) Bundles() int { return ceilDiv(l.Pages, l.Bundle) }
 
+// Capacity returns the most pages that come back.
+func (l Layout) Capacity() int { return min(l.Pages, l.Selectors*l.Lanes*l.Bundle) }
+
 // Depth returns the number of places for bundles in a lane.
 func (l Layout) Depth() int { return ceilDiv(l.Bundles(), l.zone()) }
 

@@ -10,8 +10,9 @@ import (
 // Limits on a query.
 const (
 	MaxConditions = 64
-	MaxList       = 256
-	MaxPart       = 127 // characters between two % signs
+	MaxList       = 256  // values after IN, in a scan
+	MaxKeys       = 4096 // the same through an index
+	MaxPart       = 127  // characters between two % signs
 	MaxParts      = 16
 	MaxRows       = 16384
 	MaxTotals     = 64
@@ -21,9 +22,26 @@ const (
 
 func refuse(format string, args ...any) error { return fault.New(fault.ErrQuery, format, args...) }
 
-// Validate reports whether the table's owner allows the query, and whether it
-// is within the limits. Both parties call it.
+// Validate reports whether a scan may answer the query. Both parties call it.
 func (s *Shape) Validate(t *schema.Schema) error {
+	if err := s.Allowed(t); err != nil {
+		return err
+	}
+	for _, leaf := range s.Where.Leaves() {
+		if leaf.Op == In && leaf.Size > MaxList {
+			return refuse("the IN list has more than the %d values that a scan takes\n"+
+				"hint: an index takes %d: use --index %s where the table is served, or split the list", MaxList, MaxKeys, t.IndexName([]int{leaf.Column}))
+		}
+	}
+	if column, misled := s.Misled(t); misled && !s.Informed {
+		return refuse("column %q does not compare as plain text, which this client would take it for\nhint: upgrade the client", t.Columns[column].Name)
+	}
+	return limitsOf(t).check(s, t)
+}
+
+// Allowed reports whether the table's owner allows the query, and whether it is
+// within the limits that hold however it is answered.
+func (s *Shape) Allowed(t *schema.Schema) error {
 	switch {
 	case s.MaxRows < 0 || s.MaxRows > MaxRows:
 		return refuse("--max-rows %d is outside 1 to %d", s.MaxRows, MaxRows)
@@ -52,13 +70,7 @@ func (s *Shape) Validate(t *schema.Schema) error {
 	if len(leaves) > MaxConditions {
 		return refuse("WHERE has %d conditions, more than %d\nhint: join equalities on one column with IN", len(leaves), MaxConditions)
 	}
-	if err := s.Where.validate(t); err != nil {
-		return err
-	}
-	if column, misled := s.Misled(t); misled && !s.Informed {
-		return refuse("column %q does not compare as plain text, which this client would take it for\nhint: upgrade the client", t.Columns[column].Name)
-	}
-	return limitsOf(t).check(s, t)
+	return s.Where.validate(t)
 }
 
 func returnable(t *schema.Schema, column int) error {
@@ -134,8 +146,8 @@ func (c *Condition) validate(t *schema.Schema) error {
 		return err
 	}
 	switch {
-	case c.Op == In && (c.Size < 1 || c.Size > MaxList):
-		return refuse("an IN list may have at most %d values\nhint: split the list over several queries", MaxList)
+	case c.Op == In && (c.Size < 1 || c.Size > MaxKeys):
+		return refuse("an IN list may have at most %d values\nhint: split the list over several queries", MaxKeys)
 	case c.Op == Columns:
 		return searchable(t, c.Other)
 	case c.Op == Like:

@@ -56,6 +56,23 @@ func Apply(operator string, x *big.Int, xScale int, y *big.Int, yScale int) (*bi
 	return new(big.Int).Sub(x, y), max(xScale, yScale)
 }
 
+// Evaluate returns a formula's stored value in one row, with its scale, or nil for
+// NULL. cell returns the same of a column.
+func Evaluate(f shape.Formula, cell func(column int) (*big.Int, int)) (*big.Int, int) {
+	switch {
+	case f.Number != nil:
+		return f.Number, f.Scale
+	case f.IsColumn():
+		return cell(f.Column)
+	}
+	x, xScale := Evaluate(f.Operands[0], cell)
+	y, yScale := Evaluate(f.Operands[1], cell)
+	if x == nil || y == nil {
+		return nil, 0
+	}
+	return Apply(f.Operator, x, xScale, y, yScale)
+}
+
 // Describe returns the description of a formula's results.
 func Describe(s *schema.Schema, f shape.Formula) *schema.Column {
 	if f.IsColumn() {

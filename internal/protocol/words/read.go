@@ -53,6 +53,12 @@ func Read(c *schema.Column, words []Word, at func(i int) uint64) (value.Value, e
 	for i := len(bytes) - 1; i >= 0; i-- {
 		code.Lsh(code, 8).Or(code, big.NewInt(int64(bytes[i])))
 	}
+	return Coded(c, code)
+}
+
+// Coded returns the cell with that code, which it overwrites, in a column that is
+// not spelled.
+func Coded(c *schema.Column, code *big.Int) (value.Value, error) {
 	switch {
 	case c.Nullable && code.Sign() == 0:
 		return value.Value{}, nil
@@ -92,6 +98,11 @@ func Sum(c *schema.Column, words []Word, sums []uint64, count uint64) value.Valu
 		part := new(big.Int).SetUint64(sums[i])
 		total.Add(total, part.Lsh(part, uint(w.Shift)))
 	}
+	return Total(c, total)
+}
+
+// Total returns the value of a sum of stored numbers.
+func Total(c *schema.Column, total *big.Int) value.Value {
 	sum := value.Stored(c.Kind, c.Scale, total)
 	if c.Kind == table.Decimal && sum.Class == value.Whole {
 		sum.Class = value.Unsure

@@ -27,6 +27,8 @@ type Statement struct {
 	text   string
 	parsed *sql.Select
 	args   []value.Value
+	// lists has the values of each mark that stands for several.
+	lists map[int][]value.Value
 }
 
 // Parse reads a query.
@@ -39,7 +41,7 @@ func Parse(text string, args []value.Value) (*Statement, error) {
 		return nil, fault.New(fault.ErrQuery, "the query has %d ? marks and %d values\nhint: give one value (--param) for each mark",
 			parsed.Params, len(args))
 	}
-	return &Statement{text, parsed, args}, nil
+	return &Statement{text: text, parsed: parsed, args: args}, nil
 }
 
 // Table returns which of the tables the query is about.
@@ -115,6 +117,8 @@ type binder struct {
 	aliases    map[string]int // the places, from 1, of the select list's, once it is bound
 	aggregated sql.Expr       // the first aggregate
 	bare       sql.Expr       // the first column outside one
+	// listed is the size of the longest list that raises the default bound.
+	listed int
 }
 
 // Bind resolves the statement. maxRows is the bound s, or 0 for the default.
@@ -124,7 +128,7 @@ func (s *Statement) Bind(t *schema.Schema, maxRows int) (*Query, error) {
 	q := b.query
 	if err == nil {
 		_, q.Shape.Informed = q.Shape.Misled(t)
-		err = q.Shape.Validate(t)
+		err = q.Shape.Allowed(t)
 	}
 	switch {
 	case err != nil:
@@ -152,7 +156,7 @@ func (b *binder) bind(maxRows int) (err error) {
 		}
 		return nil
 	}
-	q.MaxRows = cmp.Or(maxRows, min(DefaultMaxRows, cmp.Or(b.schema.MaxRows, DefaultMaxRows)))
+	q.MaxRows = cmp.Or(maxRows, min(max(DefaultMaxRows, b.listed), cmp.Or(b.schema.MaxRows, shape.MaxRows)))
 	q.Columns = slices.Sorted(maps.Keys(b.fetched))
 	for place, column := range q.Columns {
 		*b.fetched[column] = place

@@ -86,11 +86,7 @@ func (b *binder) condition(e sql.Expr, not bool) (none shape.Condition, err erro
 	case *sql.Between:
 		sides = []sql.Expr{e.X, e.Low, e.High}
 	case *sql.In:
-		if len(e.List) > shape.MaxList {
-			return none, b.errorf(e, "the IN list has %d values, more than %d", len(e.List), shape.MaxList).
-				WithHint("split the list over several queries")
-		}
-		sides = append([]sql.Expr{e.X}, e.List...)
+		return b.in(e, not)
 	case *sql.IsNull:
 		sides = []sql.Expr{e.X}
 	default:
@@ -112,8 +108,6 @@ func (b *binder) condition(e sql.Expr, not bool) (none shape.Condition, err erro
 		low, lowErr := b.compare(">=", x, rest[0], not)
 		high, highErr := b.compare("<=", x, rest[1], not)
 		return join(not, low, high), cmp.Or(lowErr, highErr)
-	case *sql.In:
-		return b.in(e, x, rest, not, simple)
 	case *sql.IsNull:
 		if simple {
 			return b.leaf(shape.Condition{Op: shape.Null, Column: x.column}, shape.Constants{Not: not}), nil
@@ -163,16 +157,4 @@ func (b *binder) compare(op string, x, y operand, not bool) (shape.Condition, er
 		return b.against(shape.Condition{Op: shape.In, Size: 1, Not: op == "<>"}, k, x, []operand{y})
 	}
 	return b.against(shape.Condition{Op: shape.Order}, k, x, []operand{y})
-}
-
-func (b *binder) in(e *sql.In, x operand, list []operand, not, simple bool) (shape.Condition, error) {
-	switch {
-	case len(list) == 0:
-		return b.fixed(not), nil
-	case !simple:
-		// SQLite converts such a list by other rules than it does for =.
-		return shape.Condition{}, b.errorf(e, "IN takes a column and a list of constants").WithHint("write it with = and OR")
-	}
-	c := shape.Condition{Op: shape.In, Size: shape.PadList(len(list)), Not: not}
-	return b.against(c, shape.Constants{}, x, list)
 }

@@ -83,7 +83,8 @@ func (b *binder) expr(e sql.Expr) (expr, error) {
 	case *sql.Null:
 		return literal(value.Value{}), nil
 	case *sql.Param:
-		return literal(b.args[e.Index]), nil
+		v, err := b.param(e)
+		return literal(v), err
 	case *sql.Negate:
 		x, err := b.number(e.X)
 		return arith('-', literal(value.Int(0)), x), err

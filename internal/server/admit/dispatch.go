@@ -73,8 +73,8 @@ func (p *Pool[K]) grant(t *Ticket[K], evictFresh bool) bool {
 	}
 	fits := func() bool {
 		sets := u.KeySets + uploads
-		return want.bytes <= p.limits.Bytes-others-u.KeyBytes && (want.purpose != uploading || sets == 0 ||
-			sets < p.limits.KeySets && want.bytes <= p.limits.Bytes/2-u.KeyBytes-arriving)
+		return want.bytes <= p.Spare()-others-u.KeyBytes && (want.purpose != uploading || sets == 0 ||
+			sets < p.limits.KeySets && want.bytes <= p.Spare()/2-u.KeyBytes-arriving)
 	}
 	var victims []*keySet[K]
 	now := time.Now()

@@ -7,6 +7,7 @@ import (
 	"context"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
@@ -36,6 +37,8 @@ type Pool[K any] struct {
 	tickets   []*Ticket[K] // oldest first
 	sets      []*keySet[K] // least recently used first
 	evictions int
+	// resident is what indexes take of the budget.
+	resident atomic.Int64
 }
 
 type keySet[K any] struct {
@@ -55,6 +58,12 @@ func NewPool[K any](limits Limits, spare func(bytes int64), evicted func(K)) *Po
 
 // Bytes returns the budget.
 func (p *Pool[K]) Bytes() int64 { return p.limits.Bytes }
+
+// SetResident sets aside that much of the budget, in place of what was before.
+func (p *Pool[K]) SetResident(bytes int64) { p.change(func() { p.resident.Store(bytes) }) }
+
+// Spare returns what is not set aside.
+func (p *Pool[K]) Spare() int64 { return p.limits.Bytes - p.resident.Load() }
 
 // Usage is a pool's state at one moment.
 type Usage struct {
@@ -135,7 +144,7 @@ func (p *Pool[K]) change(apply func()) {
 	apply()
 	granted := p.dispatch()
 	u := p.usage()
-	p.spare(p.limits.Bytes - u.RequestBytes - u.KeyBytes) // before anyone uses what they got
+	p.spare(p.Spare() - u.RequestBytes - u.KeyBytes) // before anyone uses what they got
 	for _, t := range granted {
 		t.verdict <- nil
 	}

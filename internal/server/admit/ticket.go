@@ -51,10 +51,10 @@ func (t *Ticket[K]) Run(ctx context.Context, bytes int64) error {
 
 // Fits refuses what would not fit even in an empty pool.
 func (p *Pool[K]) Fits(bytes int64) error {
-	if bytes < 0 || bytes > p.limits.Bytes {
+	if bytes < 0 || bytes > p.Spare() {
 		return fault.New(fault.ErrTooCostly, "the query needs %s of the server's memory, which has %s for it\n"+
 			"hint: use fewer conditions, columns or --max-rows, or have the server's --memory raised",
-			humanize.Bytes(uint64(bytes)), humanize.Bytes(uint64(p.limits.Bytes)))
+			humanize.Bytes(uint64(bytes)), humanize.Bytes(uint64(p.Spare())))
 	}
 	return nil
 }

@@ -30,7 +30,9 @@ import (
 type Backend struct {
 	Tables func() schema.Catalog
 	// Schema returns a table's JSON, and the same as Gzip makes it.
-	Schema  func(table string) (plain, gzipped []byte, err error)
+	Schema func(table string) (plain, gzipped []byte, err error)
+	// Blob is the same for what a schema names by its digest. gzipped may be nil.
+	Blob    func(digest string) (plain, gzipped []byte, err error)
 	PutKeys func(ctx context.Context, frame io.Reader) error
 	Check   func(ctx context.Context, frame io.Reader) error
 	// Answer calls send unless it fails. The answer's memory is accounted for
@@ -76,6 +78,7 @@ func New(b Backend, o Options) http.Handler {
 	}{
 		{"GET " + api.TablesPath, "tables", h.tables},
 		{"GET " + api.TablesPath + "/{table}", "schema", h.schema},
+		{"GET " + api.BlobsPath + "/{digest}", "blob", h.blob},
 		{"POST " + api.KeysPath, "keys", accepting(h.PutKeys)},
 		{"POST " + api.CheckPath, "check", accepting(h.Check)},
 		{"POST " + api.QueryPath, "query", h.query},
@@ -152,15 +155,29 @@ func (h *handler) schema(x *exchange) error {
 	if err != nil {
 		return err
 	}
+	x.sendEither(api.JSONType, body, gzipped)
+	return nil
+}
+
+func (h *handler) blob(x *exchange) error {
+	body, gzipped, err := h.Blob(x.request.PathValue("digest"))
+	if err != nil {
+		return err
+	}
+	x.sendEither(api.FrameType, body, gzipped)
+	return nil
+}
+
+// sendEither sends the gzipped body, if there is one and the client takes it.
+func (x *exchange) sendEither(contentType string, body, gzipped []byte) {
 	x.Header().Add("Vary", "Accept-Encoding")
 	for coding := range strings.SplitSeq(x.request.Header.Get("Accept-Encoding"), ",") {
-		if strings.TrimSpace(coding) == "gzip" {
+		if strings.TrimSpace(coding) == "gzip" && gzipped != nil {
 			x.Header().Set("Content-Encoding", "gzip")
 			body = gzipped
 		}
 	}
-	x.send(http.StatusOK, api.JSONType, body)
-	return nil
+	x.send(http.StatusOK, contentType, body)
 }
 
 // Gzip compresses a schema, once for all its requests.

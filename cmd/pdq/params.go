@@ -1,0 +1,59 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/gopdq/gopdq/internal/data/load"
+
+	"github.com/spf13/cobra"
+)
+
+// params are the values of a query's marks, in the order of their flags.
+type params []param
+
+// param is a value, or the path of a file that lists several.
+type param struct {
+	text string
+	file bool
+}
+
+// paramFlag adds to params, as --param or as --param-file.
+type paramFlag struct {
+	all  *params
+	file bool
+}
+
+func (f paramFlag) Set(text string) error {
+	*f.all = append(*f.all, param{text, f.file})
+	return nil
+}
+
+func (paramFlag) String() string { return "" }
+func (paramFlag) Type() string   { return "stringArray" }
+
+func (p *params) add(cmd *cobra.Command) {
+	cmd.Flags().Var(paramFlag{p, false}, "param", "the `VALUE` of the next ? in the query (repeatable)")
+	cmd.Flags().Var(paramFlag{p, true}, "param-file", "a `FILE` with one value a line, for the next ? in IN (?); - is stdin")
+}
+
+func (p params) readsStdin() bool { return slices.Contains(p, param{"-", true}) }
+
+func (p params) values(ctx context.Context) (args []any, err error) {
+	for _, one := range p {
+		if !one.file {
+			args = append(args, one.text)
+			continue
+		}
+		list, notes, err := load.List(ctx, one.text)
+		if err != nil {
+			return nil, fmt.Errorf("--param-file: %w", err)
+		}
+		for _, note := range notes {
+			complain("note: " + one.text + ": " + note)
+		}
+		args = append(args, list)
+	}
+	return args, nil
+}

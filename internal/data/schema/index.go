@@ -1,0 +1,111 @@
+package schema
+
+import (
+	"math/bits"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// Index describes a table's rows in the order of a key, cut into pages.
+type Index struct {
+	// Columns make up the key.
+	Columns []int `json:"columns"`
+	// Pages holds the pages, of PageBytes each, and Directory their first keys.
+	Pages     Blob `json:"pages"`
+	PageBytes int  `json:"page_bytes"`
+	Directory Blob `json:"directory"`
+	Spread
+}
+
+// Blob names bytes that a server hands to any of its clients.
+type Blob struct {
+	// Digest is their SHA-256, in hexadecimal.
+	Digest string `json:"digest"`
+	Bytes  int64  `json:"bytes"`
+}
+
+// BlobOf names data.
+func BlobOf(data []byte) Blob { return Blob{DigestOfBytes(data), int64(len(data))} }
+
+// Spread tells how an index's keys lie on its pages. From it a client knows how many
+// pages a lookup may need, before it looks at its constants.
+type Spread struct {
+	// Runs[i] is about the rows that agree in the first i+1 columns of the key.
+	Runs []Runs `json:"runs,omitempty"`
+	// Reach[i] is the most consecutive pages that hold no more than 2^i rows.
+	Reach []int `json:"reach,omitempty"`
+}
+
+// Runs describes the runs of equal values in some leading columns of a key.
+type Runs struct {
+	// Pages is the most that one run lies on. Loose is the same among the runs that
+	// share a page with other rows; a longer one has its pages to itself.
+	Pages int `json:"pages"`
+	Loose int `json:"loose"`
+	// Spills counts the pages that begin within a run.
+	Spills int `json:"spills,omitempty"`
+	// Case is that of the last of those columns.
+	Case Case `json:"case,omitempty"`
+}
+
+// Case says that a column has no ASCII letter, or has them in one case only. The
+// cells that are LIKE a prefix then stand together. The zero Case promises nothing.
+type Case string
+
+// A column without letters is in LowerCase.
+const (
+	LowerCase Case = "lower"
+	UpperCase Case = "upper"
+)
+
+// ReachBits is the greatest i of Spread.Reach, that of the largest bound on rows.
+const ReachBits = 14
+
+// PageCount returns the number of pages.
+func (x *Index) PageCount() int { return int(x.Pages.Bytes / int64(x.PageBytes)) }
+
+// ReachOf bounds the consecutive pages that hold no more than that many rows.
+func (s *Spread) ReachOf(rows int) int { return s.Reach[bits.Len(uint(max(rows, 1)-1))] }
+
+// IndexName returns the columns of an index as --index takes them.
+func (s *Schema) IndexName(columns []int) string {
+	names := make([]string, len(columns))
+	for i, column := range columns {
+		names[i] = s.Columns[column].Name
+		if strings.ContainsAny(names[i], `,"()`) {
+			names[i] = `"` + strings.ReplaceAll(names[i], `"`, `""`) + `"`
+		}
+	}
+	return strings.Join(names, ",")
+}
+
+// Bounds on the indexes of a schema from another party.
+const (
+	MaxIndexes    = 64
+	MaxKeyColumns = 16
+	MaxPageBytes  = 1 << 28
+	// MaxDownload bounds a blob that a client takes whole.
+	MaxDownload = 1 << 30
+)
+
+func (s *Schema) validIndexes() bool {
+	return len(s.Indexes) <= MaxIndexes && !slices.ContainsFunc(s.Indexes, func(x Index) bool { return !s.validIndex(&x) })
+}
+
+var digestForm = regexp.MustCompile(`^[0-9a-f]{64}$`)
+
+func (s *Schema) validIndex(x *Index) bool {
+	const pageUnit = 15 // the least bytes that are whole words
+	ok := within(len(x.Columns), 1, MaxKeyColumns) && len(x.Runs) == len(x.Columns) && len(x.Reach) == ReachBits+1 &&
+		within(x.PageBytes, 2*pageUnit, MaxPageBytes) && x.PageBytes%pageUnit == 0 &&
+		x.Pages.Bytes >= 0 && x.Pages.Bytes <= int64(maxRows)*int64(x.PageBytes) &&
+		x.Directory.Bytes >= 0 && x.Directory.Bytes <= MaxDownload &&
+		digestForm.MatchString(x.Pages.Digest) && digestForm.MatchString(x.Directory.Digest)
+	counts := slices.Clone(x.Reach)
+	for _, r := range x.Runs {
+		counts = append(counts, r.Pages, r.Loose, r.Spills)
+	}
+	return ok && !slices.ContainsFunc(counts, func(n int) bool { return !within(n, 0, x.PageCount()) }) &&
+		!slices.ContainsFunc(x.Columns, func(c int) bool { return !within(c, 0, len(s.Columns)-1) })
+}
