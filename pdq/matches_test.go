@@ -116,7 +116,7 @@ func TestLongCellsAndChineseText(t *testing.T) {
 	st, err := prepare(t, client.Client, Query{SQL: "SELECT text"})
 	require.NoError(t, err)
 	sums := st.Plan.Comp.Sums
-	assert.Equal(t, []int{132, 4}, []int{sums[1], sums[len(sums)-1]}, "a word that one cell reaches needs one sum and the spares")
+	assert.Equal(t, []int{135, 4}, []int{sums[1], sums[len(sums)-1]}, "a word that one cell reaches needs one sum and the spares")
 }
 
 func TestLongPatterns(t *testing.T) {

@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/gopdq/gopdq/internal/he"
+	"github.com/gopdq/gopdq/internal/protocol/plan"
 	"github.com/gopdq/gopdq/internal/testkit/sqltest"
 	"github.com/gopdq/gopdq/internal/testkit/tiny"
 )
@@ -150,17 +151,38 @@ func TestFloodIsFortyBitsAboveTheNoise(t *testing.T) {
 	tiny.Rings(t)
 	table := numbered(t, 500, func(row int) any { return row % 100 })
 	for _, engine := range realEngines() {
-		p := newParties(t, clientIn(t, twoSidedMode, ServerOptions{Engine: engine}, table), Query{SQL: "SELECT * WHERE key = 7", MaxRows: 8})
-		spy := &floodSpy{Evaluator: p.job.Keys.Comp, secret: p.secret(t, p.Plan.Comp.Small)}
-		p.job.Keys.Comp = spy
-		p.answer(t)
-		require.NotEmpty(t, spy.gains)
-		coefficients := 0
-		for _, form := range p.Plan.Comp.Packets() {
-			coefficients += form.Count
-		}
-		assert.Greater(t, slices.Min(spy.gains), 40+math.Log2(float64(coefficients)), engine)
+		assert.Greater(t, floodMargin(t, engine, table, "SELECT * WHERE key = 7"), 40.0, engine)
 	}
+}
+
+// Parts of a table that are equal have equal noise, which adds up in full.
+func TestFloodOfTotalsAllowsForATableThatRepeats(t *testing.T) {
+	tiny.Rings(t)
+	const part, parts = 1 << (13 - tiny.Shrink), 512
+	table := numbered(t, parts*part, func(row int) any { return row % part * 7919 % 1000 })
+	one := numbered(t, part, func(row int) any { return row * 7919 % 1000 })
+	const sql = "SELECT sum(key) WHERE key = 919"
+	// Taking the parts for independent loses 4.5 bits of the margin.
+	got, want := floodMargin(t, "lattigo", table, sql), floodMargin(t, "lattigo", one, sql)
+	assert.Greater(t, got, want-1.5)
+}
+
+// floodMargin returns by how many bits the flood exceeds the noise of all the
+// answer's coefficients together.
+func floodMargin(t *testing.T, engine string, table *Table, sql string) float64 {
+	p := newParties(t, clientIn(t, twoSidedMode, ServerOptions{Engine: engine}, table), Query{SQL: sql, MaxRows: 8})
+	var err error
+	p.job.Plan, err = plan.Build(p.Plan.Schema, &p.Shape, p.Plan.Choice, nil) // as the server does
+	require.NoError(t, err)
+	spy := &floodSpy{Evaluator: p.job.Keys.Comp, secret: p.secret(t, p.Plan.Comp.Small)}
+	p.job.Keys.Comp = spy
+	_, _, err = p.recover(p.answer(t))
+	require.NoError(t, err)
+	coefficients := 0
+	for _, form := range p.Plan.Comp.Packets() {
+		coefficients += form.Count
+	}
+	return slices.Min(spy.gains) - math.Log2(float64(coefficients))
 }
 
 // floodSpy notes how many bits of noise each flood adds.

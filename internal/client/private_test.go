@@ -12,8 +12,14 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/data/table"
+	"github.com/gopdq/gopdq/internal/data/value"
+	"github.com/gopdq/gopdq/internal/protocol/field"
+	"github.com/gopdq/gopdq/internal/protocol/match"
+	"github.com/gopdq/gopdq/internal/query/bind"
 	"github.com/gopdq/gopdq/internal/server"
+	"github.com/gopdq/gopdq/internal/testkit/sqltest"
 	"github.com/gopdq/gopdq/internal/testkit/tiny"
 )
 
@@ -93,4 +99,27 @@ func TestTimeToSendDoesNotTellNullsFromValues(t *testing.T) {
 	}
 	t.Log(quickest)
 	assert.InDelta(t, 1, quickest[0].Seconds()/quickest[1].Seconds(), 0.4)
+}
+
+func TestEveryConditionCanBeRehearsed(t *testing.T) {
+	d := sqltest.New(4, 40)
+	source, err := table.FromValues("t", sqltest.Columns, d.Rows)
+	require.NoError(t, err)
+	all := func(string) bool { return true }
+	described := schema.Describe(source, "lattigo", schema.Policy{Search: all, Return: all})
+	f, err := field.New(65537)
+	require.NoError(t, err)
+	for range 100 {
+		text, args := d.Query()
+		values, err := value.Arguments(args)
+		require.NoError(t, err)
+		statement, err := bind.Parse(text, values)
+		require.NoError(t, err)
+		require.NoError(t, statement.CheckConstants(), text)
+		q, err := statement.Bind(described, 0)
+		require.NoError(t, err)
+		m, err := match.Compile(described, &q.Shape.Where, match.Options{Storage: match.Clear{}, Field: f, LogN: 13, DigitBits: 2})
+		require.NoError(t, err)
+		require.Len(t, m.Messages(match.Decoys(described, &q.Shape.Where)), m.Queries(), text)
+	}
 }

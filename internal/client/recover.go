@@ -2,12 +2,13 @@ package client
 
 import (
 	"errors"
-
-	"github.com/gopdq/gopdq/internal/protocol/field"
+	"slices"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
 	"github.com/gopdq/gopdq/internal/client/secrets"
+	"github.com/gopdq/gopdq/internal/data/table"
 	"github.com/gopdq/gopdq/internal/data/value"
+	"github.com/gopdq/gopdq/internal/protocol/field"
 	"github.com/gopdq/gopdq/internal/protocol/packing"
 	"github.com/gopdq/gopdq/internal/protocol/plan"
 	"github.com/gopdq/gopdq/internal/protocol/words"
@@ -34,7 +35,26 @@ func (p *Prepared) Recover(own secrets.Secrets, packets []packing.Packet) (rows 
 	if _, tooMany := errors.AsType[*TooManyRowsError](err); err != nil && !tooMany {
 		err = undecodable(err)
 	}
+	if err == nil && !p.Shape.Aggregate() && slices.ContainsFunc(rows, p.refutes) {
+		return nil, 0, errFalseMatch
+	}
 	return rows, matches, err
+}
+
+var errFalseMatch = fault.New(fault.ErrDamaged, "the answer holds a row that does not meet the condition\n"+
+	"hint: either the server computed it wrongly, or someone chose a constant or a cell for its fingerprint")
+
+// refutes reports whether the cells that were fetched of a row show that it does
+// not match. The salt of fingerprints is public, so a false match can be searched for.
+func (p *Prepared) refutes(row []value.Value) bool {
+	t, fetched := p.Table.Schema, p.Shape.Columns
+	cell := t.WithKeys(func(column int) value.Value { return row[slices.Index(fetched, column)] })
+	return !p.Shape.Where.MayMatch(p.Constants, cell, func(column int) bool {
+		if t.Columns[column].Role == table.Key {
+			column = t.Origin(column)
+		}
+		return slices.Contains(fetched, column)
+	})
 }
 
 func undecodable(cause error) error {

@@ -93,6 +93,7 @@ func (s *Server) checkSources(sources []Source) error {
 
 // publish fixes the schema.
 func (t *Served) publish() (err error) {
+	t.Schema.Echoes = true
 	t.Published, err = t.Schema.Publish()
 	t.Digest = schema.DigestOfBytes(t.Published)
 	t.gzipped = sync.OnceValue(func() []byte { return handler.Gzip(t.Published) })

@@ -73,9 +73,15 @@ func TestClientsAndServersMixOnManyRows(t *testing.T) {
 		}
 		u := newUser(t)
 		write(t, table.String(), u.home, "long.csv")
-		long := u.pair(t, old, []string{"long.csv"}, nil)
-		for _, q := range []query{{sql: "SELECT id WHERE residue = 5"}, {sql: "SELECT sum(id) WHERE residue < 500"}} {
-			long.check(t, q, u.reference(t, old, "long.csv", q))
+		for _, server := range [][]string{{"long.csv"}, {"long.csv", "--two-sided"}} {
+			long := u.pair(t, old, server, nil)
+			for _, q := range []query{
+				{sql: "SELECT id WHERE residue = 5"},
+				{sql: "SELECT id WHERE residue = 5", flags: []string{"--max-rows", "8"}},
+				{sql: "SELECT sum(id) WHERE residue < 500"},
+			} {
+				long.check(t, q, u.reference(t, old, "long.csv", q))
+			}
 		}
 	})
 }

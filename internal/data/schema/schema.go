@@ -20,6 +20,8 @@ type Schema struct {
 	Columns []Column `json:"columns"`
 	// Salt keys the fingerprints of text. It is drawn anew for each load.
 	Salt []byte `json:"salt"`
+	// Echoes says that the server takes plan.Choice.Echoed.
+	Echoes bool `json:"echoes,omitempty"`
 	// Size is about the table's bytes as CSV, or 0 where that is kept secret.
 	Size     int64 `json:"size,omitempty"`
 	TwoSided bool  `json:"two_sided,omitempty"`

@@ -32,6 +32,8 @@ func Run(t *testing.T, e he.Engine) {
 		{"MaskedProduct", 7, testMaskedProduct},
 		{"SwitchRing", 10, testSwitchRing},
 		{"Flood", 7, testFlood},
+		{"FloodBits", 10, testFloodBits},
+		{"FloodErrors", 10, testFloodErrors},
 		{"Export", 7, testExport},
 		{"ResultsAreNew", 7, testResultsAreNew},
 		{"Concurrency", 7, testConcurrency},

@@ -34,6 +34,10 @@ type Layout struct {
 	Baby int
 	// Sums has, for each word, how many power sums to return, from power 0 up.
 	Sums []int
+	// Echoed says that the last Spare of word 0's Sums, and those of the same numbers
+	// in other words, are multiples of sum 0. They check a count beyond the bound,
+	// which no power sum does.
+	Echoed bool
 
 	Mask    Mask
 	Summary Summary

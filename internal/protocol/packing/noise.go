@@ -20,14 +20,37 @@ type Noise struct {
 }
 
 // Noise follows an index vector of that noise through Mask and TraceComp.
-func (l *Layout) Noise(x float64) (n Noise) {
+func (l *Layout) Noise(x float64) Noise { return l.noise(x, l.alignment()) }
+
+// Fit is Noise for rings that another party chose. Where they have no room for
+// parts that all repeat, it allows for as many as they have room for.
+func (l *Layout) Fit(x float64) Noise {
+	for alignment := l.alignment(); ; alignment = max(1, alignment/2) {
+		if n := l.noise(x, alignment); alignment == 1 || l.Load(n.Final) <= 1 {
+			return n
+		}
+	}
+}
+
+// alignment returns how many times more noise the sum of the parts may have than if
+// theirs were independent. Equal rows in the clear give equal ciphertexts, so in a
+// table that repeats, the noise of totals adds up in full. Power sums multiply each
+// part by other labels, and stored words have each their own randomness.
+func (l *Layout) alignment() float64 {
+	if l.Summary == (Totals{}) && l.Mask == (ClearMask{}) {
+		return math.Sqrt(float64(l.Parts()))
+	}
+	return 1
+}
+
+func (l *Layout) noise(x, alignment float64) (n Noise) {
 	big, small := noise.Model{Params: l.Big}, noise.Model{Params: l.Small}
 	x = l.Mask.before(l, x)
 	if l.Switches() { // a key switch, and then a sum of Ratio products with plaintexts
 		x = math.Hypot(x, big.KeySwitch(l.Level+1, 1)) * small.Plain() * math.Sqrt(float64(l.Ratio()))
 		x = small.Rescale(x, l.Level+1)
 	}
-	x = l.Mask.after(l, l.Summary.noise(l, x*math.Sqrt(float64(l.Parts()))))
+	x = l.Mask.after(l, l.Summary.noise(l, x*alignment*math.Sqrt(float64(l.Parts()))))
 	for level := l.Level; level > l.PackLevel(); level-- {
 		x = small.Rescale(x, level)
 	}

@@ -67,16 +67,37 @@ func (PowerSums) work(l *Layout, words, groups int) work {
 	}
 }
 
-// verify checks, in a flooded answer, that the sums beyond the bound were withheld.
-func (PowerSums) verify(l *Layout, words [][]uint64, _ []uint64) ([][]uint64, error) {
-	if !l.Flooded {
-		return words, nil
+// Powers returns the number from which sums are not power sums, but sum 0 times
+// their Echo. A flooded answer withholds those that were not asked for, since more
+// would let a client decode more rows than its bound.
+func (l *Layout) Powers() int {
+	switch {
+	case l.Echoed:
+		return l.Sums[0] - Spare
+	case l.Flooded:
+		return l.Sums[0]
 	}
+	return math.MaxInt
+}
+
+// Echo returns the factor of a sum from Powers on, which is 0 for one that is withheld.
+func (l *Layout) Echo(sum int) uint64 {
+	if sum >= l.Sums[0] {
+		return 0
+	}
+	return Totals{}.Weight(sum-l.Powers(), 0, l.Small.T)
+}
+
+// verify checks the sums that are not power sums, and drops them.
+func (PowerSums) verify(l *Layout, words [][]uint64, _ []uint64) ([][]uint64, error) {
+	f := l.field()
 	for word, sums := range words {
-		if !allZero(sums[l.Sums[word]:]) {
-			return nil, ErrChecks
+		for j := l.Powers(); j < len(sums); j++ {
+			if sums[j] != f.Mul(l.Echo(j), sums[0]) {
+				return nil, ErrChecks
+			}
 		}
-		words[word] = sums[:l.Sums[word]]
+		words[word] = sums[:min(len(sums), l.Powers())]
 	}
 	return words, nil
 }

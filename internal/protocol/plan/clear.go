@@ -62,7 +62,7 @@ func (inTheClear) choose(s planner) (*Plan, error) {
 		if !found || c.Validate() != nil || math.IsInf(c.price, 1) {
 			continue
 		}
-		if p, err := s.finish(c.Choice, c.matcher); !errors.Is(err, errNoise) {
+		if p, err := s.finish(c.Choice, c.matcher, (*packing.Layout).Noise); !errors.Is(err, errNoise) {
 			return p, err
 		}
 	}
@@ -95,7 +95,7 @@ func (s planner) withDigits(digitBits int) ([]candidate, error) {
 // inRings returns a candidate for each number of special primes that fits.
 func (s planner) inRings(c chain, compLogN, digitBits int, matcher *match.Matcher) (found []candidate) {
 	upper, x := matcher.PrimeBits(noise.Model{Params: c.sketch()}, c.keySwitch())
-	choice := Choice{Rings: keys.Rings{CompLogN: compLogN, CompLevel: 1}, DigitBits: digitBits}
+	choice := Choice{Rings: keys.Rings{CompLogN: compLogN, CompLevel: 1}, DigitBits: digitBits, Echoed: s.echoed()}
 	choice.Big = c.typical(3).sketch() // the baby steps hardly depend on the primes
 	list := s.words(c.t)
 	choice.Baby = s.baby(choice, list)

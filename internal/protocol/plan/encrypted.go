@@ -37,7 +37,7 @@ func (e encrypted) check(c Choice) error {
 
 // choose has only the baby steps left to choose.
 func (e encrypted) choose(s planner) (*Plan, error) {
-	c := Choice{Rings: Rings(e.Encryption), DigitBits: 1}
+	c := Choice{Rings: Rings(e.Encryption), DigitBits: 1, Echoed: s.echoed()}
 	if err := c.Validate(); err != nil {
 		return nil, err
 	}
@@ -45,7 +45,7 @@ func (e encrypted) choose(s planner) (*Plan, error) {
 	var p *Plan
 	matcher, err := s.compile(&s.q.Where, c.Big.T, c.Big.LogN, 1, nil)
 	if err == nil {
-		p, err = s.finish(c, matcher)
+		p, err = s.finish(c, matcher, (*packing.Layout).Noise)
 	}
 	if errors.Is(err, circuit.ErrTooLarge) || errors.Is(err, circuit.ErrTooDeep) || errors.Is(err, errNoise) {
 		return nil, s.refusal("deep or large for the ring of the encrypted table", (*match.Matcher).Depth)

@@ -31,6 +31,8 @@ type Choice struct {
 	DigitBits  int `json:"digit_bits"`
 	Baby       int `json:"baby"`
 	AnswerBits int `json:"answer_bits"`
+	// Echoed asks for the checks of packing.Layout.Echoed.
+	Echoed bool `json:"echoed,omitempty"`
 }
 
 // Plan is a Choice worked out.
@@ -101,7 +103,7 @@ func Build(t *schema.Schema, q *shape.Shape, c Choice, claim circuit.Claim) (*Pl
 	if err != nil {
 		return nil, err
 	}
-	return s.finish(c, matcher)
+	return s.finish(c, matcher, (*packing.Layout).Fit)
 }
 
 // leastPrime returns what the plaintext prime must be above: the rows, so that
@@ -132,7 +134,7 @@ func (s planner) compile(where *shape.Condition, prime uint64, logN, digitBits i
 	return match.Compile(s.t, where, match.Options{Storage: s.storage.features(), Field: f, LogN: logN, DigitBits: digitBits, Claim: claim})
 }
 
-func (s planner) finish(c Choice, matcher *match.Matcher) (*Plan, error) {
+func (s planner) finish(c Choice, matcher *match.Matcher, noise func(*packing.Layout, float64) packing.Noise) (*Plan, error) {
 	least, most := s.babyRange(c.Big.T)
 	if c.Baby < least || c.Baby > most || bits.OnesCount(uint(c.Baby)) != 1 || c.AnswerBits < 1 || c.AnswerBits > maxAnswerBits {
 		return nil, errors.New("the baby steps or the answer's width are out of range")
@@ -144,7 +146,7 @@ func (s planner) finish(c Choice, matcher *match.Matcher) (*Plan, error) {
 		return nil, err
 	}
 	all := p.Program.Noise()
-	p.Noise = p.Comp.Noise(all[len(all)-1])
+	p.Noise = noise(p.Comp, all[len(all)-1])
 	if load := p.Comp.Load(p.Noise.Final); load > 1 || math.IsNaN(load) {
 		return nil, errNoise
 	}
@@ -197,6 +199,10 @@ func (s planner) babyRange(prime uint64) (least, most int) {
 	return least, min(least, answerSlots)
 }
 
+// echoed reports whether more rows may match than an answer holds, on a server that
+// can show their count to be right.
+func (s planner) echoed() bool { return s.t.Echoes && !s.q.Aggregate() && s.q.MaxRows < s.t.Rows }
+
 func (s planner) layout(c Choice, list words.Layout) *packing.Layout {
 	l := &packing.Layout{
 		Rows: s.t.Rows, Big: c.Big, Small: c.Small(), Final: c.Final(), Level: c.CompLevel, Baby: c.Baby,
@@ -205,10 +211,13 @@ func (s planner) layout(c Choice, list words.Layout) *packing.Layout {
 	if s.q.Aggregate() {
 		l.Summary = packing.Totals{}
 	}
+	l.Echoed = c.Echoed && !s.q.Aggregate()
 	for _, word := range list.Words {
 		sums := field.SumsFor(min(s.q.MaxRows, s.t.Rows), packing.Spare)
-		if word.Over > 0 { // it has one unknown for each cell that reaches it
-			sums = min(sums, word.Holders+packing.Spare)
+		if word.Over > 0 && word.Holders < sums-packing.Spare { // it has one unknown for each cell that reaches it
+			sums = word.Holders + packing.Spare
+		} else if l.Echoed {
+			sums += packing.Spare
 		}
 		l.Sums = append(l.Sums, sums)
 	}

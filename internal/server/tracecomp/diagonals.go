@@ -7,7 +7,7 @@ import (
 	"github.com/gopdq/gopdq/internal/server/cache"
 )
 
-type diagonalKey struct{ part, baby, from, to int }
+type diagonalKey struct{ part, baby, from, to, powers int }
 
 // diagonals returns the groups from to to of the Vandermonde matrix, for one
 // part. After step k, a slot of class c holds some row of the table; diagonal k
@@ -19,7 +19,7 @@ func (s *Server) diagonals(part, from, to int, labels []uint32) ([][]he.Plaintex
 		view = cache.View{}
 	}
 	size := s.encoder.Bytes(s.Level) * int64((to-from)*steps)
-	flat, release, err := cache.Get(view, diagonalKey{part, s.Baby, from, to}, size, func() ([]he.Plaintext, error) {
+	flat, release, err := cache.Get(view, diagonalKey{part, s.Baby, from, to, s.Powers()}, size, func() ([]he.Plaintext, error) {
 		return s.encodeDiagonals(part, from, to, labels)
 	})
 	return slices.Collect(slices.Chunk(flat, steps)), release, err
@@ -72,7 +72,7 @@ func (s *Server) encodeDiagonals(part, from, to int, labels []uint32) ([]he.Plai
 			var err error
 			out[g*steps+k], err = s.encoder.Encode(s.Level, func(slots he.SlotVector) {
 				copy(slots, diagonal)
-				s.withhold(slots, from+g)
+				s.echo(slots, from+g)
 			})
 			if err != nil {
 				return nil, err
@@ -83,12 +83,13 @@ func (s *Server) encodeDiagonals(part, from, to int, labels []uint32) ([]he.Plai
 	return out, nil
 }
 
-// withhold clears, when Flooded, the classes of a group that were not asked for.
-// More sums would let a client decode more rows than its bound.
-func (s *Server) withhold(diagonal he.SlotVector, group int) {
-	if wanted := s.Sums[0] - group*s.Baby; s.Flooded && wanted < s.Baby {
-		for classes := range slices.Chunk(diagonal, s.Baby) {
-			clear(classes[wanted:])
+// echo gives the classes of a group that hold no power sum their factor, in every
+// slot that has a row. No power of a label is 0.
+func (s *Server) echo(diagonal he.SlotVector, group int) {
+	for class := max(0, s.Powers()-group*s.Baby); class < s.Baby; class++ {
+		factor := s.Echo(group*s.Baby + class)
+		for i := class; i < len(diagonal); i += s.Baby {
+			diagonal[i] = factor * min(diagonal[i], 1)
 		}
 	}
 }
