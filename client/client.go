@@ -8,6 +8,7 @@ import (
 
 	core "github.com/gopdq/gopdq/internal/client"
 	"github.com/gopdq/gopdq/internal/client/ownerkey"
+	"github.com/gopdq/gopdq/internal/client/remote"
 )
 
 // Options configure a [Client]. The zero value is ready for use.
@@ -48,7 +49,7 @@ func (c *Client) core() *core.Client { return (*core.Client)(c) }
 // Connect returns a client of the server at an http or https URL. It sends
 // nothing before its first use.
 func Connect(url string, o Options) (*Client, error) {
-	c, err := core.Connect(url, o.Token, o.HTTPClient, core.Options{
+	c, err := core.Connect(url, o.Token, remote.Through(o.HTTPClient), core.Options{
 		Key: (*ownerkey.Key)(o.Key), Threads: o.Threads, KeyDir: o.KeyDir, FreshKey: o.FreshKey, BusyWait: o.BusyWait, Logger: o.Logger,
 	})
 	return (*Client)(c), err

@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"context"
 	"log/slog"
-	"net/http"
 	"time"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
@@ -54,7 +53,7 @@ func New(server api.Transport, url string, o Options) *Client {
 const maxEncryptedSchema = 1 << 30
 
 // Connect returns a client of the server at a URL.
-func Connect(url, token string, through *http.Client, o Options) (*Client, error) {
+func Connect(url, token string, through remote.Sender, o Options) (*Client, error) {
 	end, err := remote.New(url, token, through)
 	if err != nil {
 		return nil, err

@@ -4,7 +4,6 @@ package remote
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"crypto/tls"
 	"encoding/json"
@@ -42,12 +41,12 @@ type Client struct {
 	// MaxSchema bounds the length of a schema once it is unpacked.
 	MaxSchema int64
 
-	token string
-	http  http.Client
+	token  string
+	sender Sender
 }
 
 // New returns a client, which has not yet contacted the server.
-func New(address, token string, through *http.Client) (*Client, error) {
+func New(address, token string, sender Sender) (*Client, error) {
 	u, err := url.Parse(address)
 	switch {
 	case err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Hostname() == "":
@@ -56,12 +55,7 @@ func New(address, token string, through *http.Client) (*Client, error) {
 		return nil, fault.New(fault.ErrUsage, "a server's URL has no user, query or fragment\nhint: give a token with PDQ_TOKEN or --token-file")
 	}
 	base := url.URL{Scheme: u.Scheme, Host: strings.ToLower(u.Host), Path: strings.TrimRight(u.Path, "/")}
-	c := &Client{URL: base.String(), Exposed: u.Scheme == "http" && !api.IsLoopback(u.Hostname()), MaxSchema: maxSchema, token: token, http: *cmp.Or(through, &http.Client{})}
-	if shared, ok := http.DefaultTransport.(*http.Transport); ok && c.http.Transport == nil {
-		c.http.Transport = shared.Clone() // so that HangUp spares the program's other connections
-	}
-	// A server does not get to send its clients elsewhere.
-	c.http.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
+	c := &Client{URL: base.String(), Exposed: u.Scheme == "http" && !api.IsLoopback(u.Hostname()), MaxSchema: maxSchema, token: token, sender: sender}
 	return c, api.CheckToken(token)
 }
 
@@ -129,7 +123,7 @@ func (c *Client) Answer(ctx context.Context, r api.Request) (api.Reply, error) {
 
 // HangUp closes every connection that no request is using. Otherwise the end of
 // the process would close them, and so tell how long it took to read the answer.
-func (c *Client) HangUp() { c.http.CloseIdleConnections() }
+func (c *Client) HangUp() { c.sender.HangUp() }
 
 // do posts a frame, or without one gets.
 func (c *Client) do(ctx context.Context, path string, frame []byte, limit int64) ([]byte, http.Header, error) {
@@ -137,9 +131,6 @@ func (c *Client) do(ctx context.Context, path string, frame []byte, limit int64)
 	if err != nil {
 		return nil, nil, err
 	}
-	// HangUp may not reach the connections of any other transport, so none is kept.
-	_, reached := c.http.Transport.(*http.Transport)
-	request.Close = !reached
 	if frame != nil {
 		request.Method = http.MethodPost
 		request.Header.Set("Content-Type", api.FrameType)
@@ -148,7 +139,7 @@ func (c *Client) do(ctx context.Context, path string, frame []byte, limit int64)
 	if c.token != "" {
 		request.Header.Set("Authorization", "Bearer "+c.token)
 	}
-	response, err := c.http.Do(request)
+	response, err := c.sender.Send(request)
 	if err != nil {
 		return nil, nil, c.unreachable(err)
 	}

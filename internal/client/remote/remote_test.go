@@ -18,7 +18,7 @@ import (
 )
 
 func connect(t *testing.T, url, token string) *Client {
-	client, err := New(url, token, nil)
+	client, err := New(url, token, Through(nil))
 	require.NoError(t, err)
 	return client
 }

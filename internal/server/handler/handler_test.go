@@ -55,7 +55,7 @@ func only(t *testing.T, token string) *access.Tokens {
 }
 
 func connect(t *testing.T, url, token string) *remote.Client {
-	client, err := remote.New(url, token, nil)
+	client, err := remote.New(url, token, remote.Through(nil))
 	require.NoError(t, err)
 	return client
 }
