@@ -69,6 +69,9 @@ func (v Value) Converted(t Typing) Value {
 	case t.Blobs && blobSpelling.MatchString(v.Text):
 		return Value{Type: Blob, Text: v.Text}
 	case t.Collation == table.Boolean:
+		if word, ok := map[string]string{"t": "true", "f": "false"}[v.Text]; ok { // as PostgreSQL's clients write them
+			v = String(word)
+		}
 		if truth, ok := v.truth(); ok {
 			return truth.For(kind)
 		}
