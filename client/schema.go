@@ -13,6 +13,8 @@ type Schema struct {
 	Encrypted, TwoSided bool
 	// MaxRows, if not 0, is the most rows that one query may ask for.
 	MaxRows int
+	// Indexes names the columns of each index, as "name" or "city,born".
+	Indexes []string
 	// Notes are the guesses that a URL's server made in reading the table's file.
 	Notes []string
 
@@ -47,6 +49,9 @@ func (c *Client) Schemas(ctx context.Context) ([]Schema, error) {
 		}
 		s := Schema{Name: t.Name, Rows: t.Rows, Engine: t.Engine, Encrypted: t.Encrypted != nil, TwoSided: t.TwoSided, MaxRows: t.MaxRows}
 		s.Notes = c.core().ReadingNotes(t)
+		for _, x := range t.Indexes {
+			s.Indexes = append(s.Indexes, t.IndexName(x.Columns))
+		}
 		named := map[string]bool{} // an encrypted table hides the roles, but a stand-in repeats a name
 		for _, c := range t.Shown() {
 			if named[c.Name] {

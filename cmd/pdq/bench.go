@@ -29,7 +29,7 @@ checked. PDQ_KERNEL=avx2 or PDQ_KERNEL=go in the environment picks a slower kern
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
-	cmd.AddCommand(newBenchComp(), newBenchAnswer(), newBenchPaper())
+	cmd.AddCommand(newBenchComp(), newBenchAnswer(), newBenchLookup(), newBenchPaper())
 	return cmd
 }
 

@@ -84,6 +84,9 @@ func printSchema(s pdq.Schema, read []*pdq.Table, output *outputFlags) error {
 	if s.TwoSided {
 		lines = append(lines, "two-sided: yes")
 	}
+	for _, index := range s.Indexes {
+		lines = append(lines, "index: "+index)
+	}
 	if s.MaxRows > 0 {
 		lines = append(lines, fmt.Sprint("most rows a query: ", s.MaxRows))
 	}

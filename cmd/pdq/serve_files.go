@@ -84,6 +84,10 @@ func (s *servedFiles) fileBytes() int64 {
 // limitHeap has the garbage collector keep to the budget. The tables come on top,
 // three times over: for what queries derive from them, and for a reload.
 func (s *servedFiles) limitHeap() {
+	if os.Getenv("GOGC") == "" && s.options.Indexes != nil {
+		// An index is most of the heap and holds no pointers, so collecting often is cheap.
+		debug.SetGCPercent(10)
+	}
 	if os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetMemoryLimit(s.options.Memory + int64(3*float64(s.heap)*float64(s.fileBytes())/float64(s.size)))
 	}

@@ -47,38 +47,43 @@ var errWrongRows = errors.New("the query returned other rows than those that mat
 // random bytes a row, with as many matches as the query allows. memory is that of
 // pdq.ServerOptions.
 func Answer(ctx context.Context, w Workload, memory int64) (AnswerFigures, error) {
-	if err := w.check("--rows", maxRows); err != nil {
-		return AnswerFigures{}, err
-	}
-	if _, err := engines.Find(w.Engine); err != nil { // before the table is drawn
-		return AnswerFigures{}, err
-	}
-	drawn := newStandardTable(w)
-	table, err := drawn.load(ctx)
+	drawn, table, err := drawTable(ctx, w)
 	if err != nil {
 		return AnswerFigures{}, err
 	}
-	debug.FreeOSMemory() // the table's text is not to be collected on the clock
 	server, err := pdq.NewServer(pdq.ServerOptions{Engine: w.Engine, Threads: w.Threads, Memory: memory, MaxWork: maxWork}, table)
 	if err != nil {
 		return AnswerFigures{}, err
 	}
-	return drawn.measure(ctx, pdq.Local(server, pdq.ClientOptions{Threads: w.Threads}), w)
+	figures, _, err := drawn.measure(ctx, server, pdq.Query{SQL: standardQuery, Args: []any{drawn.key}}, w)
+	return figures, err
 }
 
-func (t *standardTable) measure(ctx context.Context, client *pdq.Client, w Workload) (AnswerFigures, error) {
+func drawTable(ctx context.Context, w Workload) (*standardTable, *pdq.Table, error) {
+	if err := w.check("--rows", maxRows); err != nil {
+		return nil, nil, err
+	}
+	if _, err := engines.Find(w.Engine); err != nil { // before the table is drawn
+		return nil, nil, err
+	}
+	drawn := newStandardTable(w)
+	table, err := drawn.load(ctx)
+	debug.FreeOSMemory() // the table's text is not to be collected on the clock
+	return drawn, table, err
+}
+
+// measure runs a query for the matches, and also returns what its first run cost.
+func (t *standardTable) measure(ctx context.Context, server *pdq.Server, q pdq.Query, w Workload) (_ AnswerFigures, first pdq.Stats, _ error) {
+	client := pdq.Local(server, pdq.ClientOptions{Threads: w.Threads})
 	var prepares, answers, recovers samples
-	var first pdq.Stats
 	for run := range 1 + w.Runs {
-		result, err := client.Query(ctx, pdq.Query{
-			SQL: standardQuery, Args: []any{t.key}, MaxRows: w.Sparsity,
-			Progress: func(done float64) { w.report(run, done) },
-		})
+		q.MaxRows, q.Progress = w.Sparsity, func(done float64) { w.report(run, done) }
+		result, err := client.Query(ctx, q)
 		if err != nil {
-			return AnswerFigures{}, err
+			return AnswerFigures{}, first, err
 		}
 		if !slices.EqualFunc(result.Rows, t.matches, slices.Equal) {
-			return AnswerFigures{}, errWrongRows
+			return AnswerFigures{}, first, errWrongRows
 		}
 		s := result.Stats
 		if run == 0 {
@@ -91,5 +96,5 @@ func (t *standardTable) measure(ctx context.Context, client *pdq.Client, w Workl
 		Prepare: prepares.median(), ColdPrepare: millis(first.Prepare), Recover: recovers.median(),
 		QueryBytes: first.QueryBytes, AnswerBytes: first.AnswerBytes, KeyBytes: first.KeyBytes, PeakBytes: peakMemory(),
 		Ring: first.Ring, LogQP: first.LogQP, Threads: w.Threads, Kernel: first.Kernel, Engine: first.Engine,
-	}, nil
+	}, first, nil
 }

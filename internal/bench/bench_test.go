@@ -106,3 +106,12 @@ func TestMedianLeavesOutTheFirstRun(t *testing.T) {
 	assert.InDelta(t, 2, float64(samples{90 * ms, 3 * ms, ms, 2 * ms}.median()), 1e-9)
 	assert.InDelta(t, 90, float64(samples{90 * ms}.median()), 1e-9)
 }
+
+func TestLookupChecksItsRows(t *testing.T) {
+	for _, keys := range []int{1, 40} {
+		figures, err := Lookup(t.Context(), Workload{Length: 3000, Sparsity: 5, Threads: 1, Runs: 1}, keys, 0)
+		require.NoError(t, err)
+		assert.Equal(t, 5, figures.Matches)
+		assert.Positive(t, figures.DirectoryBytes)
+	}
+}

@@ -18,6 +18,9 @@ const (
 	standardQuery = "SELECT a, b, c, d, e, f FROM bench WHERE k = ?"
 )
 
+// No row has a key that is one above that of the matches, modulo gapEvery.
+const gapEvery = 1 << 16
+
 // standardTable is a CSV file that is drawn as it is read, so that only the
 // matching rows are ever held twice.
 type standardTable struct {
@@ -52,6 +55,9 @@ func (t *standardTable) Read(p []byte) (int, error) {
 
 func (t *standardTable) drawRow() {
 	key := (t.key + 1 + rand.Int64N(keyRange-1)) % keyRange
+	if key%gapEvery == (t.key+1)%gapEvery {
+		key = (key + 1) % keyRange
+	}
 	var match []any
 	if len(t.wanted) > 0 && t.wanted[0] == t.next {
 		key, match, t.wanted = t.key, make([]any, cellsInRow), t.wanted[1:]
@@ -66,4 +72,12 @@ func (t *standardTable) drawRow() {
 		}
 	}
 	t.text.Write(append(line, '\n'))
+}
+
+// absent draws keys that no row has.
+func (t *standardTable) absent(count int) (keys []int64) {
+	for range count {
+		keys = append(keys, rand.Int64N(keyRange/gapEvery)*gapEvery+(t.key+1)%gapEvery)
+	}
+	return keys
 }

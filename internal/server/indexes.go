@@ -3,6 +3,7 @@ package server
 import (
 	"context"
 	"fmt"
+	"runtime"
 	"runtime/debug"
 	"slices"
 	"sync"
@@ -131,7 +132,8 @@ func (s *Server) prepareIndexes(ctx context.Context, tables []*Served) {
 	if !s.options.limited() || indexBytes(tables) == 0 {
 		return
 	}
-	debug.FreeOSMemory() // of what sorting took
+	runtime.GC() // so that the plaintexts take the memory that sorting did
+	defer debug.FreeOSMemory()
 	room := s.Pool.Spare()
 	for _, t := range tables {
 		for _, x := range t.indexes {

@@ -39,5 +39,5 @@ func List(ctx context.Context, path string) (values, notes []string, err error) 
 	if 2*separated > len(values) {
 		r.Note("each line is one value, with its commas, semicolons and tabs")
 	}
-	return values, r.Notes, nil
+	return values, r.NotesWithout([]string{t.Columns[0].Name}), nil
 }

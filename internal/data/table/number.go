@@ -64,8 +64,14 @@ func ScanNumber(s string) (Number, bool) {
 
 // setDigits takes the digits before and after the point as one whole number.
 func (n *Number) setDigits(negative bool, whole, fraction string) {
-	const alwaysFit = 18
-	if len(whole)+len(fraction) > alwaysFit {
+	const fitUnsigned = 19
+	var digits uint64
+	for _, part := range [...]string{whole, fraction} {
+		for i := range len(part) {
+			digits = digits*10 + uint64(part[i]-'0')
+		}
+	}
+	if len(whole)+len(fraction) > fitUnsigned || digits > math.MaxInt64 {
 		n.large, _ = new(big.Int).SetString(whole+fraction, 10)
 		if negative {
 			n.large.Neg(n.large)
@@ -75,11 +81,7 @@ func (n *Number) setDigits(negative bool, whole, fraction string) {
 		}
 		n.small, n.large = n.large.Int64(), nil
 	} else {
-		for _, part := range [...]string{whole, fraction} {
-			for i := range len(part) {
-				n.small = n.small*10 + int64(part[i]-'0')
-			}
-		}
+		n.small = int64(digits)
 		if negative {
 			n.small = -n.small
 		}
