@@ -55,7 +55,7 @@ func TestAnswerRefusesAWrongResult(t *testing.T) {
 	server, err := pdq.NewServer(pdq.ServerOptions{}, table)
 	require.NoError(t, err)
 	slices.Reverse(drawn.matches)
-	_, err = drawn.measure(t.Context(), pdq.Local(server, pdq.ClientOptions{}), w)
+	_, _, err = drawn.measure(t.Context(), server, pdq.Query{SQL: standardQuery, Args: []any{drawn.key}}, w)
 	require.ErrorIs(t, err, errWrongRows)
 }
 

@@ -7,8 +7,8 @@ import "math"
 // and in either case are no more than Total.
 type Demand struct{ Windows, Width, Ends, Total int }
 
-// byteSeconds is what a byte on the network counts against a layout: 100 Mbit/s.
-const byteSeconds = 80e-9
+// byteSeconds is what a byte on the network counts against a layout: 50 Mbit/s.
+const byteSeconds = 160e-9
 
 // Price is that of fetching all the pages, as Layout.Price gives it.
 func (s Size) Price() float64 { return byteSeconds * float64(s.Bytes()) }

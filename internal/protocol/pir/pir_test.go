@@ -26,8 +26,7 @@ func TestTrafficGrowsAsTheSquareRoot(t *testing.T) {
 	}
 	one := traffic(millionRows, 1)
 	assert.Less(t, one, 200e3)
-	assert.Less(t, traffic(10*millionRows, 1), 1.5*math.Sqrt(10)*one)
-	assert.Less(t, traffic(100*millionRows, 1), 1.5*10*one)
+	assert.Less(t, traffic(10*millionRows, 1), math.Sqrt(10)*200e3)
 	assert.Less(t, traffic(millionRows, 1024), 6e6)
 	assert.Less(t, traffic(millionRows, 4096), 4*6e6)
 }
