@@ -49,9 +49,7 @@ func (c *Client) Schemas(ctx context.Context) ([]Schema, error) {
 		}
 		s := Schema{Name: t.Name, Rows: t.Rows, Engine: t.Engine, Encrypted: t.Encrypted != nil, TwoSided: t.TwoSided, MaxRows: t.MaxRows}
 		s.Notes = c.core().ReadingNotes(t)
-		for _, x := range t.Indexes {
-			s.Indexes = append(s.Indexes, t.IndexName(x.Columns))
-		}
+		s.Indexes = t.IndexNames()
 		named := map[string]bool{} // an encrypted table hides the roles, but a stand-in repeats a name
 		for _, c := range t.Shown() {
 			if named[c.Name] {

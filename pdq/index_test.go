@@ -133,7 +133,7 @@ func TestIndexesThatCannotBeBuilt(t *testing.T) {
 		"has the columns id, phone": {Indexes: []string{"town,fone"}},
 		"twice":                     {Indexes: []string{"town,TOWN"}},
 		"use --memory 1MiB":         {Indexes: []string{"phone"}, Memory: 400_000},
-		"search and read":           {Indexes: []string{"phone"}, Return: []string{"name"}},
+		"let clients read":          {Indexes: []string{"phone"}, Return: []string{"name"}},
 	} {
 		_, err := NewServer(o, table)
 		require.ErrorIs(t, err, ErrOption)

@@ -22,6 +22,9 @@ type ServerOptions struct {
 	// "city,born", and is built for every table that has them. docs/indexes.md says
 	// what they answer, and what a client then sees.
 	Indexes []string
+	// IndexOnly refuses every scan. With TwoSided, a client can then open the rows of
+	// no key but those that it names, whatever it sends.
+	IndexOnly bool
 
 	// Memory is the bytes for indexes, clients' keys, queries and prepared plaintexts; the
 	// tables come on top. The default is 8 GiB, or three quarters of a smaller
@@ -75,7 +78,7 @@ type Server struct{ inner *server.Server }
 // NewServer returns a server of these tables.
 func NewServer(o ServerOptions, tables ...*Table) (*Server, error) {
 	inner, err := server.New(server.Options{
-		Engine: o.Engine, Threads: o.Threads, Indexes: o.Indexes,
+		Engine: o.Engine, Threads: o.Threads, Indexes: o.Indexes, IndexOnly: o.IndexOnly,
 		Memory: o.Memory, MaxWork: o.MaxWork, MaxRunning: o.MaxRunning, MaxWaiting: o.MaxWaiting, MaxKeySets: o.MaxKeySets,
 		TwoSided: o.TwoSided, Search: o.Search, Return: o.Return, MaxRows: o.MaxRows,
 		Token: o.Token, Tokens: o.Tokens, Quota: access.Quota{Units: o.Quota, Period: o.QuotaPeriod},

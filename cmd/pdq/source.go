@@ -37,7 +37,7 @@ func (f *sourceFlags) connect(ctx context.Context, cmd *cobra.Command, source st
 		return nil, nil, err
 	}
 	if lower := strings.ToLower(source); strings.HasPrefix(lower, "http://") || strings.HasPrefix(lower, "https://") {
-		for _, flag := range []string{"engine", "index", "two-sided"} {
+		for _, flag := range []string{"engine", "index", "index-only", "two-sided"} {
 			if cmd.Flags().Changed(flag) {
 				complain("note: --" + flag + " has no effect on a URL: a client follows its server")
 			}

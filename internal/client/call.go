@@ -42,7 +42,8 @@ type call struct {
 	// start is when the call began, and arrived when its last answer did.
 	start, arrived time.Time
 	// lost is the key set that the server has said it does not hold.
-	lost string
+	lost      string
+	evaluated evaluated
 	// failure is this attempt's first that the server must not see. spoiled lists the
 	// key sets of all answers that did not decode.
 	failure error

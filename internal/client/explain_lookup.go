@@ -14,8 +14,12 @@ func (e *explanation) lookup(p *Prepared) {
 	e.heading("The server learns")
 	e.line("table", "%s", t.Name)
 	e.line("index", "%s", name)
-	if path.Fetch == seek.Some {
-		e.line("size", "up to %s and %s, which follows from this shape:", english.Plural(path.Keys, "key", ""), english.Plural(path.Layout.Capacity(), "page", ""))
+	if path.Fetch == seek.Some || t.TwoSided {
+		fetched := path.Index.PageCount()
+		if path.Fetch == seek.Some {
+			fetched = path.Layout.Capacity()
+		}
+		e.line("size", "up to %s and %s, which follows from this shape:", english.Plural(path.Keys, "key", ""), english.Plural(fetched, "page", ""))
 		e.line("", "%s", p.Shape.Where.Spell(t))
 		if !p.Shape.Aggregate() {
 			e.line("", "at most %d rows are wanted", p.Shape.MaxRows)
@@ -26,13 +30,7 @@ func (e *explanation) lookup(p *Prepared) {
 	e.line("matches", "which pages are wanted, which rows match, or how many")
 	e.line("the rest", "the columns, the other conditions and all arithmetic, which run in the client")
 	e.heading("The client sees, beyond its rows")
-	e.line("directory", "the start of the first key of each page, and the rows too long for a page")
-	switch path.Fetch {
-	case seek.Some:
-		e.line("pages", "all the rows of the pages that it fetches, with their places in the table")
-	case seek.All:
-		e.line("pages", "all the rows of the table, with their places")
-	}
+	e.beyondRows(path)
 
 	e.heading("Plan")
 	e.line("access", "index %s, %s pages of %s", name, pages, size(int64(path.Index.PageBytes)))
@@ -49,6 +47,21 @@ func (e *explanation) lookup(p *Prepared) {
 	}
 	e.line("directory", "%s, once for each version of the table", size(path.Index.Directory.Bytes))
 	e.table(t)
+}
+
+func (e *explanation) beyondRows(path *seek.Path) {
+	if path.Index.Oblivious != nil {
+		e.line("two-sided", "for each key that it names, the number of its rows and all their returnable columns")
+		e.line("", "nothing of any other key, and no row's place in the table")
+		return
+	}
+	e.line("directory", "the start of the first key of each page, and the rows too long for a page")
+	switch path.Fetch {
+	case seek.Some:
+		e.line("pages", "all the rows of the pages that it fetches, with their places in the table")
+	case seek.All:
+		e.line("pages", "all the rows of the table, with their places")
+	}
 }
 
 // fetch explains the private fetching of pages.

@@ -22,8 +22,16 @@ func (c *call) lookUp(ctx context.Context, p *Prepared) (answer, reading, error)
 	if err != nil {
 		return answer{}, nil, err
 	}
+	find := p.Path.Start
+	if p.Path.Index.Oblivious != nil {
+		tokens, err := c.tokens(ctx, p)
+		if err != nil {
+			return answer{}, nil, err
+		}
+		find = func(directory []byte) (seek.Search, error) { return p.Path.StartOblivious(directory, tokens) }
+	}
 	start := time.Now()
-	search, err := p.Path.Start(directory)
+	search, err := find(directory)
 	if err != nil {
 		return answer{}, nil, damagedIndex(p, err)
 	}

@@ -25,9 +25,10 @@ func (s *Server) newHandler() http.Handler {
 			}
 			return t.Published, t.gzipped(), nil
 		},
-		Blob:    s.blob,
-		PutKeys: s.PutKeys,
-		Check:   s.Check,
+		Blob:     s.blob,
+		Evaluate: s.Evaluate,
+		PutKeys:  s.PutKeys,
+		Check:    s.Check,
 		Answer: func(ctx context.Context, frame io.Reader, send func([]byte, time.Duration)) error {
 			return s.Answer(ctx, frame, func(float64) {}, func(r api.Reply) { send(r.Message, r.Took) })
 		},

@@ -10,12 +10,9 @@ import (
 	"github.com/gopdq/gopdq/internal/protocol/api"
 	"github.com/gopdq/gopdq/internal/protocol/circuit"
 	"github.com/gopdq/gopdq/internal/protocol/keys"
-	"github.com/gopdq/gopdq/internal/protocol/pir"
 	"github.com/gopdq/gopdq/internal/protocol/plan"
 	"github.com/gopdq/gopdq/internal/protocol/rounded"
-	"github.com/gopdq/gopdq/internal/protocol/shape"
 	"github.com/gopdq/gopdq/internal/server/keyset"
-	"github.com/gopdq/gopdq/internal/server/lookup"
 	"github.com/gopdq/gopdq/internal/server/scan"
 )
 
@@ -36,14 +33,20 @@ type Job struct {
 	answer func(ctx context.Context, set *keyset.Set, query []he.Seeded, done func(seconds float64)) ([]rounded.Ciphertext, error)
 }
 
+// tableOf returns the table for which a request was made.
+func (s *Server) tableOf(header *api.QueryHeader) (*Served, error) {
+	t, err := s.Find(header.Table)
+	if err == nil && (header.Schema != t.Digest || header.Engine != t.Schema.Engine) {
+		return nil, fault.New(fault.ErrStale, "the query was made for another version of %s", t.Schema.Name)
+	}
+	return t, err
+}
+
 // Judge plans a query and holds it to the limits, from its header alone.
 func (s *Server) Judge(header *api.QueryHeader, claim circuit.Claim) (*Job, error) {
-	t, err := s.Find(header.Table)
+	t, err := s.tableOf(header)
 	if err != nil {
 		return nil, err
-	}
-	if header.Schema != t.Digest || header.Engine != t.Schema.Engine {
-		return nil, fault.New(fault.ErrStale, "the query was made for another version of %s", t.Schema.Name)
 	}
 	var j *Job
 	if header.Lookup != nil {
@@ -89,27 +92,4 @@ func (s *Server) scanJob(t *Served, header *api.QueryHeader, claim circuit.Claim
 			return j.Answer(ctx, query)
 		},
 	}, nil
-}
-
-func (s *Server) lookupJob(t *Served, asked *api.Lookup) (*Job, error) {
-	if asked.Index < 0 || asked.Index >= len(t.indexes) || asked.Keys < 1 || asked.Keys > shape.MaxKeys {
-		return nil, fault.New(fault.ErrDamaged, "the lookup is refused: its index or its number of keys is out of range")
-	}
-	x := t.indexes[asked.Index]
-	l := pir.Layout{Size: x.size(), Choice: asked.Choice}
-	if err := l.Validate(); err != nil {
-		return nil, fault.New(fault.ErrDamaged, "the lookup is refused: %w", err)
-	}
-	j := &Job{Keys: pir.Keys(t.Schema.Engine), Exchange: api.ExchangeOfLookup(l), engine: t.Engine, units: asked.Keys}
-	j.seconds = l.Seconds(l.Grid == x.standard.Grid)
-	j.waiting, j.running = lookup.Memory(l, s.options.Threads)
-	j.answer = func(ctx context.Context, set *keyset.Set, query []he.Seeded, done func(float64)) ([]rounded.Ciphertext, error) {
-		matrix, err := s.matrix(t, x, l)
-		if err != nil {
-			return nil, err
-		}
-		job := lookup.Job{Matrix: matrix, Keys: set.Match, Threads: s.options.Threads, Done: func(share float64) { done(share * j.seconds) }}
-		return job.Answer(ctx, query)
-	}
-	return j, nil
 }

@@ -29,6 +29,11 @@ func (l Local) Blob(_ context.Context, blob schema.Blob) ([]byte, error) {
 	return plain, err
 }
 
+// Evaluate has blinded keys evaluated.
+func (l Local) Evaluate(ctx context.Context, frame []byte, _ int64) ([]byte, error) {
+	return l.Server.Evaluate(ctx, bytes.NewReader(frame))
+}
+
 // Check returns why a query with this header would be refused.
 func (l Local) Check(ctx context.Context, header []byte) error {
 	if !l.Server.options.limited() {

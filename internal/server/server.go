@@ -14,6 +14,7 @@ import (
 
 	"github.com/gopdq/gopdq/internal/base/fault"
 	"github.com/gopdq/gopdq/internal/base/par"
+	"github.com/gopdq/gopdq/internal/data/index"
 	"github.com/gopdq/gopdq/internal/data/table"
 	"github.com/gopdq/gopdq/internal/he/engines"
 	"github.com/gopdq/gopdq/internal/protocol/shape"
@@ -26,9 +27,10 @@ import (
 
 // Options are those of pdq.ServerOptions, which describes them.
 type Options struct {
-	Engine  string
-	Threads int
-	Indexes []string
+	Engine    string
+	Threads   int
+	Indexes   []string
+	IndexOnly bool
 
 	Memory                             int64
 	MaxWork                            time.Duration
@@ -58,7 +60,9 @@ type Server struct {
 	tokens  access.Tokens
 
 	setting sync.Mutex
-	tables  atomic.Pointer[[]*Served]
+	// keyrings are those of the oblivious indexes, by table and index. setting guards them.
+	keyrings map[[2]string]*index.Keyring
+	tables   atomic.Pointer[[]*Served]
 }
 
 // New returns a server without tables.
@@ -68,6 +72,9 @@ func New(o Options) (*Server, error) {
 	}
 	if o.MaxWork < 0 || min(o.MaxRunning, o.MaxWaiting, o.MaxKeySets) < 0 {
 		return nil, fault.Usage("a limit on work, queries or key sets is negative\nhint: 0 means the default")
+	}
+	if o.IndexOnly && len(o.Indexes) == 0 {
+		return nil, fault.Usage("--index-only leaves no way to answer\nhint: name the columns to look up with --index")
 	}
 	if _, err := engines.Find(o.Engine); err != nil {
 		return nil, err
@@ -80,7 +87,7 @@ func New(o Options) (*Server, error) {
 	o.Threads = par.Threads(o.Threads)
 	o.MaxWork = cmp.Or(o.MaxWork, 10*time.Minute)
 	o.Logger = cmp.Or(o.Logger, slog.New(slog.DiscardHandler))
-	s := &Server{options: o, Cache: cache.New(0)}
+	s := &Server{options: o, Cache: cache.New(0), keyrings: map[[2]string]*index.Keyring{}}
 	s.Pool, s.handler = newPool(&o, s.Cache), sync.OnceValue(s.newHandler)
 	s.tables.Store(new([]*Served))
 	if err := s.guard(); err != nil {

@@ -48,7 +48,7 @@ func (s *Server) SetTables(ctx context.Context, sources ...Source) error {
 		if all[i], err = source.serve(&s.options); err != nil {
 			return err
 		}
-		all[i].source, all[i].Schema.MaxRows = source, s.options.MaxRows
+		all[i].source, all[i].Schema.MaxRows, all[i].Schema.IndexOnly = source, s.options.MaxRows, s.options.IndexOnly
 		fresh = append(fresh, all[i])
 	}
 	if err := s.buildIndexes(ctx, all, fresh); err != nil {

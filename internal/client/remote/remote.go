@@ -92,6 +92,12 @@ func (c *Client) Blob(ctx context.Context, blob schema.Blob) ([]byte, error) {
 	return body, err
 }
 
+// Evaluate has blinded keys evaluated.
+func (c *Client) Evaluate(ctx context.Context, frame []byte, limit int64) ([]byte, error) {
+	body, _, err := c.do(ctx, api.EvaluatePath, frame, limit)
+	return body, err
+}
+
 // PutKeys uploads a key set.
 func (c *Client) PutKeys(ctx context.Context, frame []byte) error {
 	_, _, err := c.do(ctx, api.KeysPath, frame, 0)

@@ -64,7 +64,11 @@ func Choose(t *schema.Schema, q *shape.Shape, constants []shape.Constants) (best
 
 func (p *Path) column(i int) keyColumn {
 	number := p.Index.Columns[i]
-	return keyColumn{&p.Schema.Columns[number], number, p.Index.Runs[i].Case}
+	c := keyColumn{Column: &p.Schema.Columns[number], number: number}
+	if p.Index.Oblivious == nil {
+		c.letters = p.Index.Runs[i].Case
+	}
+	return c
 }
 
 // candidates takes the key's columns in turn, for as long as terms give their values.
@@ -95,6 +99,9 @@ func (p Path) candidates() (all []*Path) {
 // Constants bounds the values that Start works on, and their combinations.
 func (p *Path) Constants() int {
 	count := p.Keys
+	if p.Index.Oblivious != nil {
+		count += p.Keys * p.recordsPerKey() / 16 // a record takes a hash
+	}
 	for _, leaf := range p.shape.Where.Leaves() {
 		count += 2 + leaf.Size
 	}
@@ -105,93 +112,35 @@ func (p *Path) Constants() int {
 // The directory then counts the rows of the pages that are not fetched.
 func (p *Path) Counted() bool { return len(p.rest) == 0 && len(p.shape.Totals) == 0 }
 
-// plan settles what is fetched, and returns its price, which is infinite for a path
-// that cannot be taken.
-func (p *Path) plan() float64 {
-	d, ok := p.demand()
-	if !ok || !p.hasColumns() {
-		return math.Inf(1)
-	}
-	size := pir.Size{Pages: p.Index.PageCount(), PageBytes: p.Index.PageBytes}
-	if d.Total == 0 || size.Pages == 0 {
-		return 0
-	}
-	p.Layout, p.Prepared, ok = pir.Choose(size, d)
-	if ok {
-		p.Fetch = Some
-		return p.Layout.Price(p.Prepared)
-	}
-	p.Fetch = All
-	if size.Bytes() > schema.MaxDownload {
-		return math.Inf(1)
-	}
-	return size.Price()
-}
-
-// hasColumns reports whether the pages hold all that the other terms read.
-func (p *Path) hasColumns() bool {
-	lacks := func(column int) bool { return p.Schema.Columns[p.Schema.Origin(column)].NoReturn }
-	for _, t := range p.rest {
-		for _, leaf := range t.Leaves() {
-			if leaf.Op != shape.Fixed && lacks(leaf.Column) || leaf.Op == shape.Columns && lacks(leaf.Other) {
-				return false
+// combinations returns each way to take a value for every column with a list.
+func (p *Path) combinations() [][]point {
+	all := [][]point{nil}
+	for i, terms := range p.equal {
+		var longer [][]point
+		points := p.column(i).points(terms)
+		for _, start := range all {
+			for _, next := range points {
+				longer = append(longer, append(slices.Clip(start), next))
 			}
 		}
+		all = longer
 	}
-	return true
-}
-
-// demand bounds the pages that Search may want: those with a bound of the keys inside
-// them, and those wholly within the keys if these hold no more than the query's rows.
-func (p *Path) demand() (d pir.Demand, ok bool) {
-	bound, reach := p.shape.MaxRows, 0
-	if !p.shape.Aggregate() {
-		reach = p.Index.ReachOf(bound)
-	}
-	if p.ranged != nil {
-		e, _ := p.column(len(p.equal)).joint(shape.And, p.ranged)
-		if len(p.equal) > 0 { // where each run starts and ends is secret too
-			e.ends = min(e.ends+2, 2*e.ranges)
-		}
-		d = pir.Demand{Ends: p.Keys * e.ends, Width: reach + min(e.ends, 2)}
-		if reach > 0 {
-			d.Windows = p.Keys * e.ranges
-		}
-		d.Total = d.Ends + min(bound, d.Windows*reach)
-		return d, p.Counted()
-	}
-	runs := p.Index.Runs[len(p.equal)-1]
-	if !p.Counted() {
-		d = pir.Demand{Windows: p.Keys, Width: max(1, runs.Pages)}
-		d.Total = p.Keys + min(runs.Spills, p.Keys*(d.Width-1))
-		return d, runs.Pages <= max(2, ShortRun/p.Index.PageBytes)
-	}
-	loose, whole := max(1, runs.Loose), min(runs.Pages, reach)
-	d = pir.Demand{Windows: p.Keys, Width: max(loose, whole)}
-	d.Total = p.Keys + min(runs.Spills, p.Keys*(loose-1)+min(bound, p.Keys*whole))
-	return d, true
+	return all
 }
 
 // ranges returns the keys that meet the terms on the key's columns.
 func (p *Path) ranges() keyRanges {
-	prefixes := [][]byte{{}}
-	for i, terms := range p.equal {
-		var longer [][]byte
-		points := p.column(i).points(terms)
-		for _, prefix := range prefixes {
-			for _, point := range points {
-				longer = append(longer, slices.Concat(prefix, point))
-			}
-		}
-		prefixes = longer
-	}
 	last := keyRanges{{}}
 	if p.ranged != nil {
 		last = p.column(len(p.equal)).allOf(p.ranged)
 	}
-	sets := make([]keyRanges, len(prefixes))
-	for i, prefix := range prefixes {
-		sets[i] = last.under(prefix)
+	var sets []keyRanges
+	for _, points := range p.combinations() {
+		var prefix []byte
+		for _, point := range points {
+			prefix = append(prefix, point.part...)
+		}
+		sets = append(sets, last.under(prefix))
 	}
 	return union(sets...)
 }

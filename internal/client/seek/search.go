@@ -9,7 +9,17 @@ import (
 )
 
 // Search is a Path followed with its constants.
-type Search struct {
+type Search interface {
+	// Pages returns the numbers of the pages to read, ascending.
+	Pages() []int
+	// Finish opens the pages, which read returns. It returns the rows in them that
+	// match, and the number of all matches.
+	Finish(seal pages.Seal, read func(page int) []byte) (found []Row, matches int, err error)
+}
+
+// sorted is the Search of an index in the order of its keys. It finds rows in the
+// table's order.
+type sorted struct {
 	path *Path
 	keys keyRanges
 	// wanted are the pages to read, ascending. unread counts the matches in others.
@@ -26,8 +36,8 @@ type page struct {
 }
 
 // Start finds the pages to read. It goes through the whole directory, wherever they are.
-func (p *Path) Start(directory []byte) (*Search, error) {
-	s := &Search{path: p, keys: p.ranges()}
+func (p *Path) Start(directory []byte) (Search, error) {
+	s := &sorted{path: p, keys: p.ranges()}
 	var open page // the stretch before the one in hand
 	passed := 0   // the bounds of the keys up to its start
 	end := func(cut bool) {
@@ -58,7 +68,7 @@ func (p *Path) Start(directory []byte) (*Search, error) {
 
 // leaveOutWhatIsCounted drops the pages that lie inside the keys, if the query will
 // need no more than the number of their rows.
-func (s *Search) leaveOutWhatIsCounted() {
+func (s *sorted) leaveOutWhatIsCounted() {
 	inside := 0
 	for _, p := range s.wanted {
 		if p.inside {
@@ -70,8 +80,7 @@ func (s *Search) leaveOutWhatIsCounted() {
 	}
 }
 
-// Pages returns the numbers of the pages to read, ascending.
-func (s *Search) Pages() []int {
+func (s *sorted) Pages() []int {
 	numbers := make([]int, len(s.wanted))
 	for i, p := range s.wanted {
 		numbers[i] = p.number
@@ -85,10 +94,8 @@ type Row struct {
 	Cells    []value.Value
 }
 
-// Finish opens the pages, which read returns. It returns the rows in them that match,
-// in the table's order, and the number of all matches.
-func (s *Search) Finish(seal pages.Seal, read func(page int) []byte) (found []Row, matches int, err error) {
-	r := reader{Search: s, codec: pages.Codec{Schema: s.path.Schema, Key: s.path.Index.Columns}}
+func (s *sorted) Finish(seal pages.Seal, read func(page int) []byte) (found []Row, matches int, err error) {
+	r := reader{sorted: s, codec: pages.Codec{Schema: s.path.Schema, Key: s.path.Index.Columns}}
 	for _, p := range s.wanted {
 		entries, err := seal.Open(read(p.number), p.number)
 		for i := 0; i < p.rows && err == nil; i++ {
@@ -109,7 +116,7 @@ func (s *Search) Finish(seal pages.Seal, read func(page int) []byte) (found []Ro
 
 // reader collects the entries that match.
 type reader struct {
-	*Search
+	*sorted
 	codec pages.Codec
 	entry pages.Entry
 	key   []byte
@@ -129,9 +136,14 @@ func (r *reader) next(entries []byte) (rest []byte, err error) {
 	if err != nil {
 		return nil, err
 	}
-	cell := r.codec.WithKeys(func(column int) value.Value { return cells[column] })
-	if !slices.ContainsFunc(r.path.rest, func(t term) bool { return !t.Matches(t.constants, cell) }) {
+	if r.path.passes(cells) {
 		r.found = append(r.found, Row{r.entry.Position, cells})
 	}
 	return rest, nil
+}
+
+// passes reports whether a row meets the terms that its key does not settle.
+func (p *Path) passes(cells []value.Value) bool {
+	cell := p.Schema.WithKeys(func(column int) value.Value { return cells[column] })
+	return !slices.ContainsFunc(p.rest, func(t term) bool { return !t.Matches(t.constants, cell) })
 }

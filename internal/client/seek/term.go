@@ -195,8 +195,14 @@ func (c keyColumn) compared(operator string, v value.Value) keyRanges {
 	return union(sets...)
 }
 
-// points returns the parts of the values that meet terms whose extent is points.
-func (c keyColumn) points(terms []term) (all [][]byte) {
+// point is a value of a column, with its part of a key.
+type point struct {
+	part  []byte
+	value value.Value
+}
+
+// points returns the values that meet terms whose extent is points, in order.
+func (c keyColumn) points(terms []term) (all []point) {
 	allowed := c.allOf(terms)
 	for _, t := range terms {
 		for i, leaf := range t.Leaves() {
@@ -205,11 +211,11 @@ func (c keyColumn) points(terms []term) (all [][]byte) {
 			}
 			for _, v := range t.constants[i].Values {
 				if equal := c.compared("=", v); equal != nil && allowed.contains(equal[0]) {
-					all = append(all, equal[0])
+					all = append(all, point{equal[0], v})
 				}
 			}
 		}
 	}
-	slices.SortFunc(all, bytes.Compare)
-	return slices.CompactFunc(all, bytes.Equal)
+	slices.SortFunc(all, func(a, b point) int { return bytes.Compare(a.part, b.part) })
+	return slices.CompactFunc(all, func(a, b point) bool { return bytes.Equal(a.part, b.part) })
 }

@@ -43,7 +43,7 @@ func (j Job) Build(ctx context.Context) (*Built, error) {
 	j.Done(0.3)
 	b := &Built{Index: schema.Index{Columns: j.Key, PageBytes: pageBytes(rows.entries)}}
 	if b.PageBytes > schema.MaxPageBytes {
-		return nil, fault.Usage("the rows of %s are too wide for an index\nhint: leave out its widest columns with --return", j.Schema.Name)
+		return nil, j.tooWide()
 	}
 	var long []byte
 	order := make([]int32, 0, j.Table.Rows)
@@ -78,6 +78,10 @@ func (j Job) Build(ctx context.Context) (*Built, error) {
 	b.Pages, b.Directory = schema.BlobOf(b.PageData), schema.BlobOf(b.DirectoryData)
 	j.Done(0.3)
 	return b, err
+}
+
+func (j Job) tooWide() error {
+	return fault.Usage("the rows of %s are too wide for an index\nhint: leave out its widest columns with --return", j.Schema.Name)
 }
 
 // fill returns that many sealed pages, whose contents write gives.

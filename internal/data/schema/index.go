@@ -15,7 +15,19 @@ type Index struct {
 	Pages     Blob `json:"pages"`
 	PageBytes int  `json:"page_bytes"`
 	Directory Blob `json:"directory"`
+	// An index under two-sided privacy is Oblivious, and has no Spread.
 	Spread
+	Oblivious *Oblivious `json:"oblivious,omitempty"`
+}
+
+// Oblivious describes an index whose rows open only for whoever asks about their key.
+type Oblivious struct {
+	// PublicKey is that of its PRF.
+	PublicKey []byte `json:"public_key"`
+	// Run bounds the rows of a key: it is a power of two, or the owner's bound on rows.
+	// Cut says that some key has more than that, which are then only counted.
+	Run int  `json:"run"`
+	Cut bool `json:"cut,omitempty"`
 }
 
 // Blob names bytes that a server hands to any of its clients.
@@ -80,6 +92,14 @@ func (s *Schema) IndexName(columns []int) string {
 	return strings.Join(names, ",")
 }
 
+// IndexNames returns the IndexName of each index.
+func (s *Schema) IndexNames() (names []string) {
+	for _, x := range s.Indexes {
+		names = append(names, s.IndexName(x.Columns))
+	}
+	return names
+}
+
 // Bounds on the indexes of a schema from another party.
 const (
 	MaxIndexes    = 64
@@ -97,11 +117,16 @@ var digestForm = regexp.MustCompile(`^[0-9a-f]{64}$`)
 
 func (s *Schema) validIndex(x *Index) bool {
 	const pageUnit = 15 // the least bytes that are whole words
-	ok := within(len(x.Columns), 1, MaxKeyColumns) && len(x.Runs) == len(x.Columns) && len(x.Reach) == ReachBits+1 &&
+	ok := within(len(x.Columns), 1, MaxKeyColumns) && (x.Oblivious != nil) == s.TwoSided &&
 		within(x.PageBytes, 2*pageUnit, MaxPageBytes) && x.PageBytes%pageUnit == 0 &&
 		x.Pages.Bytes >= 0 && x.Pages.Bytes <= int64(maxRows)*int64(x.PageBytes) &&
 		x.Directory.Bytes >= 0 && x.Directory.Bytes <= MaxDownload &&
 		digestForm.MatchString(x.Pages.Digest) && digestForm.MatchString(x.Directory.Digest)
+	if x.Oblivious != nil {
+		ok = ok && within(x.Oblivious.Run, 0, 1<<ReachBits)
+	} else {
+		ok = ok && len(x.Runs) == len(x.Columns) && len(x.Reach) == ReachBits+1
+	}
 	counts := slices.Clone(x.Reach)
 	for _, r := range x.Runs {
 		counts = append(counts, r.Pages, r.Loose, r.Spills)

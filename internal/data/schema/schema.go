@@ -29,6 +29,8 @@ type Schema struct {
 	MaxRows   int         `json:"max_rows,omitempty"`
 	Encrypted *Encryption `json:"sealed,omitempty"`
 	Indexes   []Index     `json:"indexes,omitempty"`
+	// IndexOnly says that there are no scans.
+	IndexOnly bool `json:"index_only,omitempty"`
 	// Notes are those on how the table's file was read.
 	Notes []string `json:"notes,omitempty"`
 }

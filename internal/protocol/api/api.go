@@ -15,11 +15,12 @@ import (
 
 // The routes, and the types of their bodies.
 const (
-	TablesPath = "/v1/tables"
-	BlobsPath  = "/v1/blobs"
-	KeysPath   = "/v1/keys"
-	CheckPath  = "/v1/check"
-	QueryPath  = "/v1/query"
+	TablesPath   = "/v1/tables"
+	BlobsPath    = "/v1/blobs"
+	EvaluatePath = "/v1/evaluate"
+	KeysPath     = "/v1/keys"
+	CheckPath    = "/v1/check"
+	QueryPath    = "/v1/query"
 
 	FrameType = "application/octet-stream"
 	JSONType  = "application/json"

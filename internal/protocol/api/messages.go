@@ -30,6 +30,7 @@ type Lookup struct {
 	Index int `json:"index"`
 	// Keys is the padded number of keys, which a quota counts.
 	Keys int `json:"keys"`
+	// Choice is zero in a request to evaluate that many blinded keys.
 	pir.Choice
 }
 

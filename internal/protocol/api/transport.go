@@ -13,6 +13,8 @@ type Transport interface {
 	Schema(ctx context.Context, table string) ([]byte, error)
 	// Blob returns bytes that a schema names. The caller checks their digest.
 	Blob(ctx context.Context, blob schema.Blob) ([]byte, error)
+	// Evaluate takes blinded keys for an oblivious index. Its reply has up to limit bytes.
+	Evaluate(ctx context.Context, frame []byte, limit int64) ([]byte, error)
 	// Check takes a query without ciphertexts, and returns why it would be refused.
 	Check(ctx context.Context, header []byte) error
 	PutKeys(ctx context.Context, set []byte) error

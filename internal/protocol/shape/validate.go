@@ -2,6 +2,7 @@ package shape
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
 	"github.com/gopdq/gopdq/internal/data/schema"
@@ -27,6 +28,9 @@ func (s *Shape) Validate(t *schema.Schema) error {
 	if err := s.Allowed(t); err != nil {
 		return err
 	}
+	if t.IndexOnly {
+		return indexOnly(t)
+	}
 	for _, leaf := range s.Where.Leaves() {
 		if leaf.Op == In && leaf.Size > MaxList {
 			return refuse("the IN list has more than the %d values that a scan takes\n"+
@@ -37,6 +41,18 @@ func (s *Shape) Validate(t *schema.Schema) error {
 		return refuse("column %q does not compare as plain text, which this client would take it for\nhint: upgrade the client", t.Columns[column].Name)
 	}
 	return limitsOf(t).check(s, t)
+}
+
+func indexOnly(t *schema.Schema) error {
+	const refusal = "%s is served through its indexes alone, and this query would be a scan\nhint: "
+	if len(t.Indexes) == 0 {
+		return refuse(refusal+"it has none; ask its owner for one", t.Name)
+	}
+	how := "bound the leading columns of an index"
+	if t.TwoSided {
+		how = "give every column of an index with = or IN"
+	}
+	return refuse(refusal+"%s; the indexes are: %s", t.Name, how, strings.Join(t.IndexNames(), "; "))
 }
 
 // Allowed reports whether the table's owner allows the query, and whether it is

@@ -32,9 +32,10 @@ type Backend struct {
 	// Schema returns a table's JSON, and the same as Gzip makes it.
 	Schema func(table string) (plain, gzipped []byte, err error)
 	// Blob is the same for what a schema names by its digest. gzipped may be nil.
-	Blob    func(digest string) (plain, gzipped []byte, err error)
-	PutKeys func(ctx context.Context, frame io.Reader) error
-	Check   func(ctx context.Context, frame io.Reader) error
+	Blob     func(digest string) (plain, gzipped []byte, err error)
+	PutKeys  func(ctx context.Context, frame io.Reader) error
+	Check    func(ctx context.Context, frame io.Reader) error
+	Evaluate func(ctx context.Context, frame io.Reader) ([]byte, error)
 	// Answer calls send unless it fails. The answer's memory is accounted for
 	// until send returns.
 	Answer func(ctx context.Context, frame io.Reader, send func(answer []byte, took time.Duration)) error
@@ -80,6 +81,7 @@ func New(b Backend, o Options) http.Handler {
 		{"GET " + api.TablesPath + "/{table}", "schema", h.schema},
 		{"GET " + api.BlobsPath + "/{digest}", "blob", h.blob},
 		{"POST " + api.KeysPath, "keys", accepting(h.PutKeys)},
+		{"POST " + api.EvaluatePath, "evaluate", h.evaluate},
 		{"POST " + api.CheckPath, "check", accepting(h.Check)},
 		{"POST " + api.QueryPath, "query", h.query},
 		{"GET /healthz", "health", func(x *exchange) error { x.send(http.StatusOK, "text/plain", []byte("ok\n")); return nil }},
@@ -198,6 +200,14 @@ func accepting(take func(context.Context, io.Reader) error) func(*exchange) erro
 		x.WriteHeader(http.StatusNoContent)
 		return nil
 	}
+}
+
+func (h *handler) evaluate(x *exchange) error {
+	reply, err := h.Evaluate(x.request.Context(), x.body)
+	if err == nil {
+		x.send(http.StatusOK, api.FrameType, reply)
+	}
+	return err
 }
 
 func (h *handler) query(x *exchange) error {

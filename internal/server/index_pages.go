@@ -1,0 +1,84 @@
+package server
+
+import (
+	"context"
+	"fmt"
+	"runtime"
+	"runtime/debug"
+	"sync"
+	"time"
+
+	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/protocol/pir"
+	"github.com/gopdq/gopdq/internal/server/cache"
+	"github.com/gopdq/gopdq/internal/server/lookup"
+)
+
+// prepareIndexes fills the cache with the plaintexts of the standard layouts, as far
+// as it has room. A lookup makes those that are missing, which only takes longer.
+func (s *Server) prepareIndexes(ctx context.Context, tables []*Served) {
+	if !s.options.limited() || indexBytes(tables) == 0 {
+		return
+	}
+	runtime.GC() // so that the plaintexts take the memory that sorting did
+	defer debug.FreeOSMemory()
+	room := s.Pool.Spare()
+	for _, t := range tables {
+		for _, x := range t.indexes {
+			if x.standard.Pages == 0 {
+				continue
+			}
+			name := t.Schema.IndexName(x.Columns)
+			room -= x.standard.MatrixBytes()
+			if room < 0 {
+				s.options.Logger.Warn("lookups will be slower, since the index does not fit in memory once prepared",
+					"table", t.Schema.Name, "index", name, "needs", "--memory "+memoryFor(s.Pool.Bytes()-room))
+			}
+			if matrix, err := s.matrix(t, x, x.standard); err == nil {
+				_ = matrix.Prepare(ctx, s.options.Threads, s.reporter("preparing an index", t, name)) // a lookup would fail alike
+			}
+		}
+	}
+}
+
+func (s *Server) matrix(t *Served, x *servedIndex, l pir.Layout) (*lookup.Matrix, error) {
+	var view cache.View
+	if l.Grid == x.standard.Grid {
+		view = s.Cache.View(t.Digest + x.Pages.Digest)
+	}
+	return lookup.NewMatrix(t.Engine, x.PageData, l.Place(t.Schema.Salt), view)
+}
+
+// reportEvery is how often long work on an index is logged.
+const reportEvery = 2 * time.Second
+
+// reporter returns the listener of the shares of some work.
+func (s *Server) reporter(what string, t *Served, index string) func(share float64) {
+	var mu sync.Mutex
+	done, last := 0.0, time.Now()
+	return func(share float64) {
+		mu.Lock()
+		defer mu.Unlock()
+		done += share
+		if time.Since(last) >= reportEvery {
+			s.options.Logger.Info(what, "table", t.Schema.Name, "index", index, "done", fmt.Sprintf("%.0f%%", 100*done))
+			last = time.Now()
+		}
+	}
+}
+
+// blob returns the pages or the directory with that digest, and the same gzipped
+// where that helps.
+func (s *Server) blob(digest string) (plain, gzipped []byte, err error) {
+	for _, t := range *s.tables.Load() {
+		for _, x := range t.indexes {
+			switch digest {
+			case x.Directory.Digest:
+				return x.DirectoryData, x.gzipped(), nil
+			case x.Pages.Digest:
+				return x.PageData, nil, nil
+			}
+		}
+	}
+	return nil, nil, fault.New(fault.ErrStale, "the server has no such index")
+}
