@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/client/remote"
 	"github.com/gopdq/gopdq/internal/client/seek"
 	"github.com/gopdq/gopdq/internal/data/value"
 )
@@ -60,8 +61,11 @@ func (c *Client) Query(ctx context.Context, q Query) (*Result, error) {
 		if !errors.Is(err, fault.ErrStale) && !errors.Is(err, fault.ErrUnknownKeys) {
 			return result, cmp.Or(call.failure, err)
 		}
-		if attempt == MaxAttempts {
-			return nil, fault.New(fault.ErrBusy, "%d attempts failed, the last because %w\nhint: ask again later", attempt, err)
+		if attempt == MaxAttempts && errors.Is(err, remote.ErrCopies) {
+			return nil, remote.ErrCopies
+		} else if attempt == MaxAttempts {
+			return nil, fault.New(fault.ErrBusy, "%d attempts failed, the last because %w\n"+
+				"hint: ask again later; behind a load balancer, each client must stay with one copy of the server", attempt, err)
 		}
 	}
 }

@@ -1,7 +1,9 @@
 package server
 
 import (
+	"cmp"
 	"context"
+	"crypto/rand"
 	"io"
 	"net/http"
 	"time"
@@ -9,6 +11,7 @@ import (
 	"github.com/gopdq/gopdq/internal/protocol/api"
 	"github.com/gopdq/gopdq/internal/server/admit"
 	"github.com/gopdq/gopdq/internal/server/handler"
+	"github.com/gopdq/gopdq/internal/server/pieces"
 )
 
 // ServeHTTP serves the routes of docs/wire.md.
@@ -32,8 +35,23 @@ func (s *Server) newHandler() http.Handler {
 		Answer: func(ctx context.Context, frame io.Reader, send func([]byte, time.Duration)) error {
 			return s.Answer(ctx, frame, func(float64) {}, func(r api.Reply) { send(r.Message, r.Took) })
 		},
+		Pieces:  cmp.Or[pieces.Store](o.Pieces, pieces.NewMemory(s.Pool.Bytes()/4)),
+		Reserve: s.reserve,
 	}, handler.Options{
 		Tokens: &s.tokens, Public: o.Public, Origins: o.AllowOrigins, MaxBody: s.Pool.Bytes(), Stall: 10 * time.Second, Logger: o.Logger,
-		Metrics: admit.Metrics(s.Pool, s.Cache.Used),
+		Identity: cmp.Or(o.Identity, rand.Text()), Metrics: admit.Metrics(s.Pool, s.Cache.Used),
 	})
+}
+
+// reserve admits a request that needs only some memory.
+func (s *Server) reserve(ctx context.Context, bytes int64) (release func(), err error) {
+	ticket, err := s.Pool.Enter()
+	if err != nil {
+		return nil, err
+	}
+	if err := ticket.Hold(ctx, bytes); err != nil {
+		ticket.Leave()
+		return nil, err
+	}
+	return ticket.Leave, nil
 }

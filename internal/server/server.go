@@ -23,6 +23,7 @@ import (
 	"github.com/gopdq/gopdq/internal/server/cache"
 	"github.com/gopdq/gopdq/internal/server/handler"
 	"github.com/gopdq/gopdq/internal/server/keyset"
+	"github.com/gopdq/gopdq/internal/server/pieces"
 )
 
 // Options are those of pdq.ServerOptions, which describes them.
@@ -47,6 +48,11 @@ type Options struct {
 	Public       bool
 	AllowOrigins []string
 	Logger       *slog.Logger
+
+	// Servers that share their clients have the same Pieces and Identity. By default
+	// each has its own.
+	Pieces   pieces.Store
+	Identity string
 }
 
 // Server is safe for concurrent use.

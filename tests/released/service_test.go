@@ -77,7 +77,7 @@ func TestClientsAndServersMixOnManyRows(t *testing.T) {
 			long := u.pair(t, old, server, nil)
 			for _, q := range []query{
 				{sql: "SELECT id WHERE residue = 5"},
-				{sql: "SELECT id WHERE residue = 5", flags: []string{"--max-rows", "8"}},
+				{sql: "SELECT id WHERE residue = 5", flags: []string{"--max-rows", "8"}, tooMany: "71 rows match"},
 				{sql: "SELECT sum(id) WHERE residue < 500"},
 			} {
 				long.check(t, q, u.reference(t, old, "long.csv", q))

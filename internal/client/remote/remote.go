@@ -3,20 +3,15 @@
 package remote
 
 import (
-	"bytes"
 	"context"
-	"crypto/tls"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
-	"net/http"
 	"net/url"
-	"strconv"
 	"strings"
 	"time"
 
-	"github.com/dustin/go-humanize"
+	lru "github.com/hashicorp/golang-lru/v2"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
 	"github.com/gopdq/gopdq/internal/data/schema"
@@ -26,7 +21,6 @@ import (
 // Bounds on what a server may make a client read, and wait for.
 const (
 	maxList    = 1 << 20
-	maxSchema  = 32 << 20
 	maxProblem = 4 << 10
 	listTime   = 30 * time.Second
 	schemaTime = 10 * time.Minute
@@ -43,6 +37,9 @@ type Client struct {
 
 	token  string
 	sender Sender
+	// resume holds the next piece of each upload that a busy server has interrupted.
+	resume *lru.Cache[api.Upload, int]
+	copies copies
 }
 
 // New returns a client, which has not yet contacted the server.
@@ -55,7 +52,8 @@ func New(address, token string, sender Sender) (*Client, error) {
 		return nil, fault.New(fault.ErrUsage, "a server's URL has no user, query or fragment\nhint: give a token with PDQ_TOKEN or --token-file")
 	}
 	base := url.URL{Scheme: u.Scheme, Host: strings.ToLower(u.Host), Path: strings.TrimRight(u.Path, "/")}
-	c := &Client{URL: base.String(), Exposed: u.Scheme == "http" && !api.IsLoopback(u.Hostname()), MaxSchema: maxSchema, token: token, sender: sender}
+	c := &Client{URL: base.String(), Exposed: u.Scheme == "http" && !api.IsLoopback(u.Hostname()), MaxSchema: schema.MaxBytes, token: token, sender: sender}
+	c.resume, _ = lru.New[api.Upload, int](64) // fails only for a size below 1
 	return c, api.CheckToken(token)
 }
 
@@ -78,7 +76,9 @@ func (c *Client) Schema(ctx context.Context, table string) ([]byte, error) {
 	ctx, cancel := context.WithTimeout(ctx, schemaTime)
 	defer cancel()
 	body, _, err := c.do(ctx, api.TablesPath+"/"+url.PathEscape(table), nil, c.MaxSchema)
-	if err != nil {
+	if errors.Is(err, errTooLong) {
+		return nil, fmt.Errorf("%w\nhint: if the table is encrypted, give its owner's key with --key; if not, its owner must serve fewer columns", err)
+	} else if err != nil {
 		return nil, err
 	}
 	return body, CheckBulk(body)
@@ -130,74 +130,3 @@ func (c *Client) Answer(ctx context.Context, r api.Request) (api.Reply, error) {
 // HangUp closes every connection that no request is using. Otherwise the end of
 // the process would close them, and so tell how long it took to read the answer.
 func (c *Client) HangUp() { c.sender.HangUp() }
-
-// do posts a frame, or without one gets.
-func (c *Client) do(ctx context.Context, path string, frame []byte, limit int64) ([]byte, http.Header, error) {
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, c.URL+path, bytes.NewReader(frame))
-	if err != nil {
-		return nil, nil, err
-	}
-	if frame != nil {
-		request.Method = http.MethodPost
-		request.Header.Set("Content-Type", api.FrameType)
-		request.Header["Idempotency-Key"] = nil // lets net/http resend on a connection that had gone idle and closed
-	}
-	if c.token != "" {
-		request.Header.Set("Authorization", "Bearer "+c.token)
-	}
-	response, err := c.sender.Send(request)
-	if err != nil {
-		return nil, nil, c.unreachable(err)
-	}
-	defer response.Body.Close()
-	if response.StatusCode/100 != 2 {
-		return nil, nil, c.refused(response)
-	}
-	body, err := io.ReadAll(io.LimitReader(response.Body, limit+1))
-	if err != nil {
-		return nil, nil, fmt.Errorf("the reply of %s broke off: %w", c.URL, err)
-	} else if int64(len(body)) > limit {
-		return nil, nil, fault.New(fault.ErrDamaged, "the reply of %s is longer than the %s that it may have", c.URL, humanize.Bytes(uint64(limit)))
-	}
-	return body, response.Header, nil
-}
-
-func (c *Client) unreachable(err error) error {
-	if wrapped, ok := errors.AsType[*url.Error](err); ok {
-		err = wrapped.Err
-	}
-	hint := "check the URL, and that the server is running"
-	if _, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
-		hint = "if the server has a certificate of its own making, name it with --ca-file"
-	}
-	return fmt.Errorf("no reply from %s: %w\nhint: %s", c.URL, err, hint)
-}
-
-func (c *Client) refused(response *http.Response) error {
-	var p api.Problem
-	if json.NewDecoder(io.LimitReader(response.Body, maxProblem)).Decode(&p) != nil || p.Message == "" {
-		p = api.Problem{Message: fmt.Sprintf("%s replies %d %s\nhint: check that this is a pdq server's URL, with the right one of http and https",
-			c.URL, response.StatusCode, http.StatusText(response.StatusCode))}
-	}
-	err := errors.New(p.Message)
-	switch response.StatusCode { // which a proxy may send as well
-	case http.StatusTooManyRequests:
-		return &api.WaitError{Cause: fault.As(fault.ErrBusy, err), Wait: retryAfter(response.Header.Get("Retry-After"))}
-	case http.StatusUnauthorized, http.StatusForbidden:
-		return fault.As(fault.ErrDenied, err)
-	}
-	if kind := api.KindOf(response.StatusCode, p.Code); kind != nil {
-		return fault.As(kind, err)
-	}
-	return err
-}
-
-func retryAfter(value string) time.Duration {
-	if seconds, err := strconv.ParseUint(value, 10, 31); err == nil {
-		return time.Duration(seconds) * time.Second
-	}
-	if date, err := http.ParseTime(value); err == nil {
-		return time.Until(date)
-	}
-	return time.Second
-}

@@ -47,7 +47,7 @@ func TestRetryAfterIsHonouredWithinPatience(t *testing.T) {
 			var asked []time.Time
 			err := Patiently(t.Context(), 50*time.Second, func() {}, func() error {
 				asked = append(asked, time.Now())
-				return (&Client{}).refused(&http.Response{StatusCode: http.StatusTooManyRequests, Header: http.Header{"Retry-After": {value()}}, Body: http.NoBody})
+				return (&Client{}).refused(&http.Response{StatusCode: http.StatusTooManyRequests, Header: http.Header{"Retry-After": {value()}}, Body: http.NoBody}, 0)
 			})
 			require.ErrorIs(t, err, fault.ErrBusy)
 			require.Len(t, asked, 3)

@@ -67,6 +67,7 @@ var refusals = []Refusal{
 	{ErrQuota, http.StatusTooManyRequests, "quota"},
 	{fault.ErrBusy, http.StatusTooManyRequests, "busy"},
 	{fault.ErrTooCostly, http.StatusRequestEntityTooLarge, "too_costly"},
+	{ErrUnknownPieces, http.StatusConflict, "unknown_pieces"},
 	{fault.ErrStale, http.StatusConflict, "stale"},
 	{fault.ErrUnknownKeys, http.StatusConflict, "unknown_keys"},
 	{fault.ErrVersion, http.StatusBadRequest, "version"},

@@ -4,17 +4,15 @@ package handler
 
 import (
 	"bytes"
+	"cmp"
 	"compress/gzip"
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"log/slog"
-	"math"
 	"net/http"
 	"runtime/debug"
-	"strconv"
 	"strings"
 	"time"
 
@@ -24,6 +22,7 @@ import (
 	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/protocol/api"
 	"github.com/gopdq/gopdq/internal/server/access"
+	"github.com/gopdq/gopdq/internal/server/pieces"
 )
 
 // Backend does the work behind the routes.
@@ -39,6 +38,11 @@ type Backend struct {
 	// Answer calls send unless it fails. The answer's memory is accounted for
 	// until send returns.
 	Answer func(ctx context.Context, frame io.Reader, send func(answer []byte, took time.Duration)) error
+
+	// Pieces holds frames until they are whole, and Reserve claims the memory of a
+	// piece on its way there.
+	Pieces  pieces.Store
+	Reserve func(ctx context.Context, bytes int64) (release func(), err error)
 }
 
 // Options configure a handler.
@@ -49,23 +53,20 @@ type Options struct {
 	Origins Origins
 	MaxBody int64
 	// Stall is how long a sender or reader may fall behind the least rate.
-	Stall   time.Duration
-	Logger  *slog.Logger
-	Metrics []prometheus.Collector
+	Stall time.Duration
+	// Beat is the longest silence towards a client that takes late replies. The
+	// default is 15 seconds, well within any proxy's patience.
+	Beat time.Duration
+	// Identity is the value of api.IdentityHeader.
+	Identity string
+	Logger   *slog.Logger
+	Metrics  []prometheus.Collector
 }
 
 type handler struct {
 	Backend
 	Options
 	metrics *metrics
-}
-
-// exchange is one request with its response.
-type exchange struct {
-	http.ResponseWriter
-	request *http.Request
-	body    *pacedBody
-	sent    int
 }
 
 // New returns the server's end.
@@ -84,8 +85,9 @@ func New(b Backend, o Options) http.Handler {
 		{"POST " + api.EvaluatePath, "evaluate", h.evaluate},
 		{"POST " + api.CheckPath, "check", accepting(h.Check)},
 		{"POST " + api.QueryPath, "query", h.query},
+		{"POST " + api.PiecesPath + "/{upload}/{number}", "piece", h.piece},
 		{"GET /healthz", "health", func(x *exchange) error { x.send(http.StatusOK, "text/plain", []byte("ok\n")); return nil }},
-		{"GET /metrics", "metrics", func(x *exchange) error { page.ServeHTTP(x.ResponseWriter, x.request); return nil }},
+		{"GET /metrics", "metrics", func(x *exchange) error { page.ServeHTTP(x.writer, x.request); return nil }},
 		{"/", "other", func(*exchange) error { return api.ErrNoRoute }},
 	} {
 		mux.Handle(r.pattern, h.route(r.name, r.serve))
@@ -98,7 +100,8 @@ func New(b Backend, o Options) http.Handler {
 func (h *handler) route(name string, serve func(*exchange) error) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		start := time.Now()
-		x := &exchange{ResponseWriter: w, request: r, body: newPacedBody(w, r, h.MaxBody, h.Stall)}
+		x := h.newExchange(w, r)
+		w.Header().Set(api.IdentityHeader, h.Identity)
 		attrs := []any{"route", name, "client", r.RemoteAddr}
 		var caller string
 		var err error
@@ -110,7 +113,7 @@ func (h *handler) route(name string, serve func(*exchange) error) http.HandlerFu
 		}
 		if err == nil {
 			if err = h.guarded(x, serve); err != nil {
-				x.body.drain()
+				x.paced.drain()
 			}
 		}
 		outcome, level := "ok", slog.LevelDebug
@@ -120,14 +123,14 @@ func (h *handler) route(name string, serve func(*exchange) error) http.HandlerFu
 			if refusal.Kind == nil {
 				level, attrs = slog.LevelError, append(attrs, "error", err)
 			}
-		} else if r.Method == http.MethodPost {
+		} else if r.Method == http.MethodPost && name != "piece" {
 			level = slog.LevelInfo
 		}
-		x.body.abandon()
+		x.paced.abandon()
 		took := time.Since(start)
-		h.metrics.observe(name, outcome, took, x.body.read, x.sent)
+		h.metrics.observe(name, outcome, took, x.paced.read, x.sent)
 		h.Logger.Log(r.Context(), level, "request",
-			append(attrs, "outcome", outcome, "in", x.body.read, "out", x.sent, "took", took.Round(time.Millisecond))...)
+			append(attrs, "outcome", outcome, "in", x.paced.read+x.pieced, "out", x.sent, "took", took.Round(time.Millisecond))...)
 	}
 }
 
@@ -140,7 +143,11 @@ func (h *handler) guarded(x *exchange, serve func(*exchange) error) (err error) 
 	if x.request.ContentLength > h.MaxBody {
 		return errTooLong
 	}
-	return serve(x)
+	if x.request.Method == http.MethodPost {
+		x.keepAlive(cmp.Or(h.Beat, 15*time.Second))
+		defer x.stopBeats()
+	}
+	return h.assembled(x, serve)
 }
 
 func (h *handler) tables(x *exchange) error {
@@ -197,7 +204,7 @@ func accepting(take func(context.Context, io.Reader) error) func(*exchange) erro
 		if err := take(x.request.Context(), x.body); err != nil {
 			return err
 		}
-		x.WriteHeader(http.StatusNoContent)
+		x.send(http.StatusNoContent, "", nil)
 		return nil
 	}
 }
@@ -216,33 +223,4 @@ func (h *handler) query(x *exchange) error {
 		x.Header().Set("Server-Timing", fmt.Sprintf("answer;dur=%.3f", took.Seconds()*1000))
 		x.send(http.StatusOK, api.FrameType, answer)
 	})
-}
-
-// send writes the response. If that fails, nobody is left to tell.
-func (x *exchange) send(status int, contentType string, body []byte) {
-	x.Header().Set("Content-Type", contentType)
-	x.Header().Set("Content-Length", strconv.Itoa(len(body)))
-	x.Header().Set("Cache-Control", "no-store")
-	x.Header().Set("X-Content-Type-Options", "nosniff")
-	x.body.abandon()
-	x.WriteHeader(status)
-	x.sent = writePaced(x.ResponseWriter, body, x.body.stall)
-}
-
-func (x *exchange) refuse(err error) api.Refusal {
-	r, message := api.RefusalOf(err), err.Error()
-	switch r.Status {
-	case http.StatusInternalServerError:
-		message = "the server failed\nhint: its log has the cause"
-	case http.StatusTooManyRequests:
-		x.Header().Set("Retry-After", "1")
-	case http.StatusUnauthorized:
-		x.Header().Set("WWW-Authenticate", "Bearer")
-	}
-	if told, ok := errors.AsType[*api.WaitError](err); ok {
-		x.Header().Set("Retry-After", strconv.Itoa(int(math.Ceil(told.Wait.Seconds()))))
-	}
-	body, _ := json.Marshal(api.Problem{Code: r.Code, Message: message}) // two strings, which cannot fail
-	x.send(r.Status, api.JSONType, body)
-	return r
 }

@@ -2,6 +2,7 @@ package handler
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -21,13 +22,14 @@ import (
 	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/protocol/api"
 	"github.com/gopdq/gopdq/internal/server/access"
+	"github.com/gopdq/gopdq/internal/server/pieces"
 )
 
 const stall = 200 * time.Millisecond
 
 // serve starts a server that echoes queries, and whose uploads end as put says.
 func serve(t *testing.T, o Options, put func(frame io.Reader) error) *httptest.Server {
-	o.MaxBody, o.Stall, o.Logger = 1<<20, stall, slog.New(slog.DiscardHandler)
+	o.MaxBody, o.Stall, o.Logger = cmp.Or(o.MaxBody, 1<<20), stall, slog.New(slog.DiscardHandler)
 	server := httptest.NewServer(New(Backend{
 		Tables:  func() schema.Catalog { return schema.Catalog{Tables: []string{"städte/1"}} },
 		Schema:  func(table string) ([]byte, []byte, error) { return []byte("plain"), Gzip([]byte(table)), nil },
@@ -43,6 +45,8 @@ func serve(t *testing.T, o Options, put func(frame io.Reader) error) *httptest.S
 			}
 			return err
 		},
+		Pieces:  pieces.NewMemory(o.MaxBody),
+		Reserve: func(context.Context, int64) (func(), error) { return func() {}, nil },
 	}, o))
 	t.Cleanup(server.Close)
 	return server
@@ -119,7 +123,7 @@ func TestTokenGuardsAllButHealth(t *testing.T) {
 	}
 	_, err := connect(t, server.URL, "sesame").Tables(t.Context())
 	require.NoError(t, err)
-	for _, route := range []string{"GET /metrics", "GET /v1/tables/t", "POST /v1/keys", "POST /v1/check", "POST /v1/query", "GET /healthz"} {
+	for _, route := range []string{"GET /metrics", "GET /v1/tables/t", "POST /v1/keys", "POST /v1/check", "POST /v1/query", "POST /v1/pieces/a/0", "GET /healthz"} {
 		method, path, _ := strings.Cut(route, " ")
 		got, _ := status(t, method, server.URL+path)
 		assert.Equal(t, map[bool]int{true: http.StatusOK, false: http.StatusUnauthorized}[path == "/healthz"], got, route)

@@ -6,19 +6,15 @@ import (
 	"net/http"
 	"os"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
 	"github.com/gopdq/gopdq/internal/protocol/api"
 )
 
-const (
-	// leastRate is the bytes a second that a client must keep up, either way.
-	leastRate = 32 << 10
-	// drainBytes is how much of a refused body is read all the same, since many
-	// clients cannot hear a refusal while they send.
-	drainBytes = 16 << 20
-)
+// leastRate is the bytes a second that a client must keep up, either way.
+const leastRate = 32 << 10
 
 var errTooLong = fault.New(fault.ErrTooCostly, "the request is larger than the server's memory")
 
@@ -32,12 +28,15 @@ type pacedBody struct {
 	stall, credit time.Duration
 	read          int64
 	err           error
+	// ended says, to other goroutines, that all of it has been read.
+	ended atomic.Bool
 }
 
 func newPacedBody(w http.ResponseWriter, r *http.Request, limit int64, stall time.Duration) *pacedBody {
 	b := &pacedBody{body: http.MaxBytesReader(w, r.Body, limit), control: http.NewResponseController(w), stall: stall, credit: stall}
 	if r.ContentLength == 0 {
 		b.err = io.EOF
+		b.ended.Store(true)
 	} else if r.ContentLength > limit {
 		b.err = errTooLong
 	}
@@ -57,6 +56,7 @@ func (b *pacedBody) Read(data []byte) (int, error) {
 	switch {
 	case err == nil || errors.Is(err, io.EOF):
 		b.err = err
+		b.ended.Store(err != nil)
 	case errors.Is(err, os.ErrDeadlineExceeded):
 		b.err = api.ErrSlow
 	case errors.As(err, &tooLong):
@@ -67,7 +67,17 @@ func (b *pacedBody) Read(data []byte) (int, error) {
 	return n, b.err
 }
 
-func (b *pacedBody) drain() { _, _ = io.CopyN(io.Discard, b, drainBytes) }
+// failure returns the error that ended the reading, if it was not the body's end.
+func (b *pacedBody) failure() error {
+	if b.ended.Load() {
+		return nil
+	}
+	return b.err
+}
+
+// drain reads the rest of a refused body. A proxy that cannot send all of it reports
+// a failure of its own in place of the refusal.
+func (b *pacedBody) drain() { _, _ = io.Copy(io.Discard, b) }
 
 // abandon keeps net/http from waiting for the rest of an unread body.
 func (b *pacedBody) abandon() {
