@@ -9,6 +9,7 @@ import (
 	"os"
 	"slices"
 
+	"github.com/gopdq/gopdq/internal/base/atomicfile"
 	"github.com/gopdq/gopdq/internal/base/fault"
 	"github.com/gopdq/gopdq/internal/data/encrypted"
 	"github.com/gopdq/gopdq/internal/data/load"
@@ -93,7 +94,7 @@ func openEncrypted(ctx context.Context, path string) (*Table, error) {
 	if info, _ := os.Stat(path); info == nil || !info.Mode().IsRegular() { // reading it will give the reason
 		return nil, nil
 	}
-	file, err := os.Open(path)
+	file, err := atomicfile.Open(path)
 	if err != nil {
 		return nil, err
 	}

@@ -58,6 +58,9 @@ func (s *Server) SetTables(ctx context.Context, sources ...Source) error {
 		if err := t.publish(); err != nil {
 			return err
 		}
+		if t.Schema.Encrypted == nil && len(t.Published) > schema.MaxBytes {
+			s.options.Logger.Warn("no client over HTTP will read so long a schema; serve fewer columns, or give them shorter names", "table", t.Schema.Name)
+		}
 	}
 	s.Pool.SetResident(indexBytes(all))
 	s.prepareIndexes(ctx, fresh)

@@ -13,7 +13,7 @@ import (
 
 // Replace writes a file under a temporary name, and renames it once it is on disk.
 func Replace(path string, mode fs.FileMode, write func(io.Writer) error) error {
-	return place(path, mode, write, os.Rename)
+	return place(path, mode, write, rename)
 }
 
 // Create is Replace for a file that must not exist yet. If it does, the error is

@@ -1,16 +1,19 @@
 package remote
 
-import "github.com/gopdq/gopdq/internal/base/fault"
+import (
+	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/data/schema"
+)
 
 // CheckBulk refuses a schema whose decoding would cost far more than its length:
 // each element near the top becomes a column's struct, whatever its own size,
 // and a long number takes quadratic time.
-func CheckBulk(schema []byte) error {
-	const maxOuter, maxElements, maxDigits = 1 << 15, 1 << 22, 1 << 11
+func CheckBulk(published []byte) error {
+	const maxOuter, maxElements, maxDigits = 1 << 15, schema.MaxElements, 1 << 11
 	var depth, outer, elements, digits int
 	quoted := false
-	for i := 0; i < len(schema); i++ {
-		b := schema[i]
+	for i := 0; i < len(published); i++ {
+		b := published[i]
 		digits++
 		if quoted || b < '0' || b > '9' {
 			digits = 0

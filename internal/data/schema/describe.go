@@ -38,7 +38,7 @@ func Describe(t *table.Table, engine string, policy Policy) *Schema {
 		c.describeTraits(source, t.Rows, secret)
 		c.Nullable = secret || slices.Contains(source.Nulls, true)
 		if source.Kind == table.Text {
-			c.describeText(source, t.Rows, secret)
+			c.describeText(source, t.Rows, secret, !secret)
 		} else {
 			c.describeNumbers(source, t.Rows, secret)
 		}
@@ -47,6 +47,7 @@ func Describe(t *table.Table, engine string, policy Policy) *Schema {
 			s.Size += csvBytes(source, t.Rows)
 		}
 	}
+	s.fit(t, MaxBytes-spareBytes, MaxElements-spareElements)
 	return s
 }
 

@@ -20,8 +20,9 @@ const (
 	maxAlphabet    = 4096
 )
 
-func (c *Column) describeText(source *table.Column, rows int, secret bool) {
-	if !secret {
+// describeText uses lists, of values, characters or tails, only if listed.
+func (c *Column) describeText(source *table.Column, rows int, secret, listed bool) {
+	if listed {
 		values := distinct(source, rows, min(maxValues, rows/minRepeats))
 		size, most := 0, 0
 		for _, v := range values {
@@ -51,11 +52,11 @@ func (c *Column) describeText(source *table.Column, rows int, secret bool) {
 	if secret {
 		c.Bytes = max(16, 1<<bits.Len(uint(c.Bytes-1)))
 		c.Chars = c.Bytes
-	} else if len(letters) > 0 && len(letters) <= maxAlphabet {
+	} else if listed && len(letters) > 0 && len(letters) <= maxAlphabet {
 		c.Alphabet, c.CharBits = string(letters), max(1, bits.Len(uint(len(letters)-1)))
 	}
 	c.KeyBits, c.CellBits = 8*c.Bytes, c.LengthBits()+8*c.Bytes
-	if !secret {
+	if listed {
 		c.cutTails(source, rows)
 	}
 }

@@ -12,9 +12,6 @@ type published struct {
 	Further []Column `json:"further,omitempty"`
 }
 
-// MaxBytes is the longest schema of a table in the clear that a client reads.
-const MaxBytes = 32 << 20
-
 // Publish returns the JSON that a server sends.
 func (s *Schema) Publish() ([]byte, error) {
 	p := published{Schema: *s}
