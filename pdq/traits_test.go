@@ -135,7 +135,7 @@ func TestARangeOfTimestampsCostsWhatOneOfNumbersDoes(t *testing.T) {
 		require.NoError(t, err)
 		_, after, found := strings.Cut(text, "The server does not learn")
 		require.True(t, found)
-		return after
+		return strings.Replace(after, "--index at\n", "--index n\n", 1) // the advice names the column
 	}
 	assert.Equal(t, costs("n BETWEEN 1 AND 2"), costs("at BETWEEN '2024-01-01' AND '2024-02-01'"))
 }
