@@ -136,13 +136,13 @@ func writeStats(path string, s pdq.Stats) error {
 		KeyBytes    int64   `json:"key_bytes"`
 		Ring        int     `json:"ring"`
 		LogQP       int     `json:"log_qp"`
-		Kernel      string  `json:"kernel"`
-		Engine      string  `json:"engine"`
 		Access      string  `json:"access"`
 		Directory   int64   `json:"directory_bytes"`
+		Kernel      string  `json:"kernel"`
+		Engine      string  `json:"engine"` // last, where released scripts expect it
 	}{
 		s.Rows, s.Matches, millis(s.Prepare), millis(s.Answer), millis(s.Recover),
-		s.QueryBytes, s.AnswerBytes, s.KeyBytes, s.Ring, s.LogQP, s.Kernel, s.Engine, s.Access, s.DirectoryBytes,
+		s.QueryBytes, s.AnswerBytes, s.KeyBytes, s.Ring, s.LogQP, s.Access, s.DirectoryBytes, s.Kernel, s.Engine,
 	})
 	if err != nil {
 		return err
