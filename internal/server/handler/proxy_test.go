@@ -46,7 +46,7 @@ func echo(t *testing.T, url string, frame []byte) (api.Reply, error) {
 func TestLongFramesTravelInPiecesOrWholeToAServerWithoutThem(t *testing.T) {
 	server := serve(t, Options{MaxBody: 4 << 20}, nil)
 	for _, known := range []bool{true, false} {
-		url := front(t, server, func(w http.ResponseWriter, r *http.Request) bool {
+		url := front(t, server, func(_ http.ResponseWriter, r *http.Request) bool {
 			if !known && strings.HasPrefix(r.URL.Path, api.PiecesPath) {
 				r.URL.Path = "/v1/unknown"
 			}
