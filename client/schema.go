@@ -48,6 +48,11 @@ func (c *Client) Schemas(ctx context.Context) ([]Schema, error) {
 			return nil, err
 		}
 		s := Schema{Name: t.Name, Rows: t.Rows, Engine: t.Engine, Encrypted: t.Encrypted != nil, TwoSided: t.TwoSided, MaxRows: t.MaxRows}
+		if _, listed := catalog.Heads[name]; listed { // only with the key can appended rows be counted
+			if opened, err := c.core().Open(ctx, catalog, name); err == nil {
+				t, s.Rows = opened.Schema, opened.Rows()
+			}
+		}
 		s.Notes = c.core().ReadingNotes(t)
 		s.Indexes = t.IndexNames()
 		named := map[string]bool{} // an encrypted table hides the roles, but a stand-in repeats a name

@@ -149,9 +149,9 @@ func TestAnyDamageToTheFileIsReported(t *testing.T) {
 			require.ErrorIs(t, open(data[:at]), ErrDamaged, "cut at %d", at)
 		}
 	}
-	require.ErrorIs(t, open(append(slices.Clone(data), 0)), ErrDamaged)
+	require.ErrorIs(t, open(append(slices.Clone(data), 'x')), ErrDamaged)
 
-	data[6] = 2
+	data[6] = 3
 	header := data[16 : 16+binary.LittleEndian.Uint32(data[8:])]
 	binary.LittleEndian.PutUint32(data[12:], crc32.ChecksumIEEE(slices.Concat(data[:12], header)))
 	require.ErrorIs(t, open(data), ErrVersion)

@@ -176,7 +176,7 @@ func TestIndexOnlyRefusesScansAndNamesTheIndexes(t *testing.T) {
 	header.Schema = s.served(t).Digest
 	_, err = s.server.inner.Judge(&header, nil)
 	require.ErrorIs(t, err, ErrQuery)
-	_, err = NewServer(ServerOptions{IndexOnly: true})
+	_, err = NewServer(ServerOptions{IndexOnly: true}, contacts(t, 1, ""))
 	require.ErrorIs(t, err, ErrOption)
 }
 

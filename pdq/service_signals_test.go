@@ -203,6 +203,8 @@ func TestServiceAlteredSchemaOfAnEncryptedTableIsRefused(t *testing.T) {
 			if path == "/v1/tables/t" && assert.NoError(t, json.Unmarshal(body, &s)) {
 				alter(&s)
 				body, _ = json.Marshal(s)
+			} else if path == "/v1/tables" { // without the digest of the true schema
+				body = []byte(`{"tables":["t"]}`)
 			}
 			return body
 		}}

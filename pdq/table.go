@@ -18,7 +18,8 @@ import (
 	"github.com/gopdq/gopdq/internal/server"
 )
 
-// Table is a table to serve, in the clear or encrypted. It never changes.
+// Table is a table to serve, in the clear or encrypted. Only [Table.Refresh]
+// changes it.
 type Table struct {
 	name   string
 	clear  *table.Table
@@ -107,7 +108,11 @@ func openEncrypted(ctx context.Context, path string) (*Table, error) {
 		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), file.Close())
 	}
 	opened.Schema.Name = table.Name(path)
-	return &Table{name: opened.Schema.Name, encrypted: opened, file: file}, nil
+	t := &Table{name: opened.Schema.Name, encrypted: opened, file: file}
+	if opened.Log().Torn {
+		t.report.Note("an append is under way or did not finish, and its rows are not in the table")
+	}
+	return t, nil
 }
 
 // Read reads a table in the clear from a stream, whose content tells its format.
@@ -159,6 +164,23 @@ func (t *Table) Reading() (lines []string) {
 		lines = append(lines, fact.Label+": "+fact.Value)
 	}
 	return lines
+}
+
+// Refresh takes up the rows that have been appended to an encrypted table since it was
+// opened, and reads nothing else. Servers of the table answer with them at once. It
+// reports false if the table has to be opened again: if its path now holds another, as
+// after [Compact], or if it is not encrypted.
+func (t *Table) Refresh() bool {
+	if t.encrypted == nil {
+		return false
+	}
+	file, err := os.Open(t.file.Name())
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	info, err := file.Stat()
+	return err == nil && t.encrypted.Refresh(file, info.Size())
 }
 
 // Close closes an encrypted table's file. It may be called more than once, and

@@ -24,20 +24,20 @@ pass --raw=false to guard cells that a spreadsheet would run as formulas.`,
 		Example: `  pdq decrypt people.pdq --key owner.key -o people.csv`,
 		Args:    cobra.ExactArgs(1),
 		RunE: interruptible(func(ctx context.Context, cmd *cobra.Command, args []string) error {
-			if keyPath == "" {
-				return usage("decrypt needs --key\nhint: give the key that the table was encrypted with")
-			}
 			if err := cmp.Or(output.check(), checkOutput(out, args[0])); err != nil {
 				return err
 			}
 			output.raw = output.raw || !cmd.Flags().Changed("raw")
-			key, err := pdq.LoadKey(keyPath)
+			key, err := ownersKey("decrypt", keyPath)
 			if err != nil {
 				return err
 			}
 			t, err := pdq.Open(ctx, args[0], pdq.ReadOptions{})
 			if err != nil {
 				return err
+			}
+			for _, note := range t.Notes() {
+				complain("note: " + note)
 			}
 			columns, rows, err := pdq.Decrypt(ctx, t, key)
 			if err != nil {

@@ -22,7 +22,7 @@ func newEncrypt() *cobra.Command {
 		Short: "Encrypt a table for a server that must not read it",
 		Long: `Encrypt a table, so that a server can answer queries without learning its cells.
 KEY is made if it does not exist. Keep it safe: without it the table is lost.`,
-		Example: `  pdq encrypt people.csv --key owner.key --search name,born -o people.pdq
+		Example: `  pdq encrypt people.csv --key owner.key --index name --index born -o people.pdq
   pdq query people.pdq "SELECT * WHERE name = 'Smith'" --key owner.key`,
 		Args: cobra.ExactArgs(1),
 		RunE: interruptible(func(ctx context.Context, _ *cobra.Command, args []string) error {
@@ -47,7 +47,10 @@ KEY is made if it does not exist. Keep it safe: without it the table is lost.`,
 			defer bar.close()
 			o.Progress = func(written, size int64) {
 				if written == 0 {
-					complain(fmt.Sprintf("%s will take %s (%s bytes)", out, humanize.Bytes(uint64(size)), humanize.Comma(size)))
+					announce(out, size)
+				}
+				if source, err := os.Stat(args[0]); written == 0 && o.Indexes == nil && (err != nil || size > bulky*source.Size()) {
+					complain("note: with --index COLUMN in place of --search it would take about the table's own size, and answer lookups in that column")
 				}
 				bar.set(float64(written) / float64(size))
 			}
@@ -58,8 +61,16 @@ KEY is made if it does not exist. Keep it safe: without it the table is lost.`,
 	addEngineFlags(cmd, &o.Engine, &o.Threads)
 	cmd.Flags().StringVar(&keyPath, "key", "", "the owner's key `FILE`, made if it does not exist")
 	cmd.Flags().StringVarP(&out, "output", "o", "", "the encrypted `FILE` to write")
-	cmd.Flags().StringSliceVar(&o.Search, "search", nil, "the `COLUMNS` that conditions may use (default all); the others take less room")
+	cmd.Flags().StringArrayVar(&o.Indexes, "index", nil, "store an index on these `COLUMNS`, as name or city,born (repeatable)")
+	cmd.Flags().StringSliceVar(&o.Search, "search", nil, "the `COLUMNS` that a scan may compare (default: all, or with --index no scans)")
 	return cmd
+}
+
+// bulky is how many times its table's size a file may be without a note.
+const bulky = 50
+
+func announce(path string, size int64) {
+	complain(fmt.Sprintf("%s will take %s (%s bytes)", path, humanize.Bytes(uint64(size)), humanize.Comma(size)))
 }
 
 func loadOrMakeKey(path string) (*pdq.Key, error) {

@@ -107,7 +107,7 @@ func (s *servedFiles) watch(ctx context.Context, hangups <-chan os.Signal, onHan
 		}
 		for i, file := range s.files {
 			change := file.Poll(time.Now(), forced)
-			if change == watch.None {
+			if grown := s.tables[i][0].Refresh(); change == watch.None || grown && !forced {
 				continue
 			}
 			logger := s.options.Logger.With("file", file.Path)

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/client/keystore"
 	"github.com/gopdq/gopdq/internal/client/remote"
 	"github.com/gopdq/gopdq/internal/client/seek"
 	"github.com/gopdq/gopdq/internal/data/value"
@@ -58,6 +59,9 @@ func (c *Client) Query(ctx context.Context, q Query) (*Result, error) {
 	for attempt := 1; ; attempt++ {
 		call.failure = nil
 		result, err := call.attempt(ctx, q)
+		if _, behind := errors.AsType[*keystore.StaleCopyError](err); behind && attempt == 1 {
+			continue
+		}
 		if !errors.Is(err, fault.ErrStale) && !errors.Is(err, fault.ErrUnknownKeys) {
 			return result, cmp.Or(call.failure, err)
 		}
@@ -99,7 +103,7 @@ func (c *call) attempt(ctx context.Context, q Query) (*Result, error) {
 	var fetched [][]value.Value
 	var matches int
 	err = c.last(a, func() (err error) {
-		fetched, matches, err = read()
+		fetched, matches, err = p.withAppended(read)
 		return err
 	})
 	if err != nil {
@@ -109,7 +113,7 @@ func (c *call) attempt(ctx context.Context, q Query) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	c.stats.Rows, c.stats.Matches, c.stats.Recover = p.Table.Schema.Rows, matches, time.Since(c.arrived)
+	c.stats.Rows, c.stats.Matches, c.stats.Recover = p.Table.Rows(), matches, time.Since(c.arrived)
 	return &Result{Columns: p.Names, Types: p.Types, Rows: rows, Notes: notes, Stats: c.stats}, nil
 }
 

@@ -85,14 +85,22 @@ func (c *Client) Tables(ctx context.Context) (names schema.Catalog, err error) {
 
 // Schema returns a table's public schema, checked, and its digest.
 func (c *Client) Schema(ctx context.Context, table string) (*schema.Schema, string, error) {
-	var published []byte
-	err := c.patiently(ctx, func() (err error) {
-		published, err = c.server.Schema(ctx, table)
-		return err
-	})
+	published, err := c.published(ctx, table)
 	if err != nil {
 		return nil, "", err
 	}
+	return parseSchema(published, table)
+}
+
+func (c *Client) published(ctx context.Context, table string) (published []byte, err error) {
+	err = c.patiently(ctx, func() (err error) {
+		published, err = c.server.Schema(ctx, table)
+		return err
+	})
+	return published, err
+}
+
+func parseSchema(published []byte, table string) (*schema.Schema, string, error) {
 	t, err := schema.Parse(published)
 	if err != nil || t.Name != table {
 		return nil, "", fault.New(fault.ErrDamaged, "the server's schema of %q is not one", table)

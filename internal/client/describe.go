@@ -21,7 +21,7 @@ func (c *Client) Describe(ctx context.Context, text string) (none bind.Descripti
 	if err != nil {
 		return none, err
 	}
-	t, err := c.open(ctx, name)
+	t, err := c.Open(ctx, catalog, name)
 	if err != nil {
 		return none, err
 	}

@@ -29,6 +29,9 @@ func (e *explanation) lookup(p *Prepared) {
 	e.line("constants", "their values, their lengths, or whether they occur")
 	e.line("matches", "which pages are wanted, which rows match, or how many")
 	e.line("the rest", "the columns, the other conditions and all arithmetic, which run in the client")
+	if t.Encrypted != nil {
+		e.line("the data", "the pages and the directory are sealed")
+	}
 	e.heading("The client sees, beyond its rows")
 	e.beyondRows(path)
 

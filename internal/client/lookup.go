@@ -7,7 +7,6 @@ import (
 	"github.com/gopdq/gopdq/internal/base/fault"
 	"github.com/gopdq/gopdq/internal/client/seek"
 	"github.com/gopdq/gopdq/internal/client/selection"
-	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/data/value"
 	"github.com/gopdq/gopdq/internal/protocol/api"
 	"github.com/gopdq/gopdq/internal/protocol/pages"
@@ -21,6 +20,13 @@ func (c *call) lookUp(ctx context.Context, p *Prepared) (answer, reading, error)
 	directory, err := c.blob(ctx, p.Path.Index.Directory, &c.stats.DirectoryBytes)
 	if err != nil {
 		return answer{}, nil, err
+	}
+	seal := pages.NewSeal(nil, p.Table.Schema.Salt, p.Path.Number)
+	if sealer := p.Table.sealer; sealer != nil {
+		seal = sealer.Pages(p.Path.Number)
+		if directory, err = sealer.OpenDirectory(directory, p.Path.Number); err != nil {
+			return answer{}, nil, damagedIndex(p, err)
+		}
 	}
 	find := p.Path.Start
 	if p.Path.Index.Oblivious != nil {
@@ -42,7 +48,7 @@ func (c *call) lookUp(ctx context.Context, p *Prepared) (answer, reading, error)
 		if err != nil {
 			return nil, 0, damagedIndex(p, err)
 		}
-		found, matches, err := search.Finish(pages.NewSeal(nil, t.Salt, p.Path.Number), page)
+		found, matches, err := search.Finish(seal, page)
 		if err != nil {
 			return nil, 0, damagedIndex(p, err)
 		}
@@ -113,24 +119,4 @@ func (p *Prepared) LookupRound() *Round {
 	header := table.header()
 	header.Lookup = &api.Lookup{Index: p.Path.Number, Keys: p.Path.Keys, Choice: l.Choice}
 	return &Round{Table: &table, Header: header, Keys: pir.Keys(header.Engine), Exchange: api.ExchangeOfLookup(l), Seconds: l.Seconds(p.Path.Prepared)}
-}
-
-// blob returns what a schema names, from the cache if it can. It adds what it
-// downloads to a count.
-func (c *call) blob(ctx context.Context, blob schema.Blob, count *int64) ([]byte, error) {
-	download := func() (data []byte, err error) {
-		err = c.patiently(ctx, func() (err error) {
-			data, err = c.server.Blob(ctx, blob)
-			return err
-		})
-		if err == nil && schema.BlobOf(data) != blob {
-			return nil, fault.New(fault.ErrDamaged, "the server's index is not the one that its schema names\nhint: ask again, or go round the index with --scan")
-		}
-		*count += int64(len(data))
-		return data, err
-	}
-	if c.options.FreshKey { // that it need not ask would show that this client has asked before
-		return download()
-	}
-	return c.store.Blob(blob, download)
 }

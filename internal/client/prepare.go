@@ -7,12 +7,7 @@ import (
 	"time"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
-	"github.com/gopdq/gopdq/internal/client/ownerkey"
-	"github.com/gopdq/gopdq/internal/client/secrets"
 	"github.com/gopdq/gopdq/internal/client/seek"
-	"github.com/gopdq/gopdq/internal/data/schema"
-	"github.com/gopdq/gopdq/internal/he"
-	"github.com/gopdq/gopdq/internal/he/engines"
 	"github.com/gopdq/gopdq/internal/protocol/plan"
 	"github.com/gopdq/gopdq/internal/protocol/shape"
 	"github.com/gopdq/gopdq/internal/query/bind"
@@ -25,17 +20,6 @@ type Query struct {
 	MaxRows  int
 	Scan     bool
 	Progress func(done float64)
-}
-
-// Table is a server's table as the client knows it.
-type Table struct {
-	// Schema has the contents of the box, if the table is encrypted.
-	Schema *schema.Schema
-	// Published is the digest of the schema as the server has it.
-	Published string
-	Engine    he.Engine
-	// Own are the secrets of an encrypted table, and nil for any other.
-	Own secrets.Secrets
 }
 
 // Prepared is a query that is bound and planned. Nothing of it has been sent.
@@ -81,7 +65,7 @@ func (c *Client) prepare(ctx context.Context, q Query) (*Prepared, error) {
 		return nil, err
 	}
 	p := &Prepared{}
-	if p.Table, err = c.open(ctx, name); err != nil {
+	if p.Table, err = c.Open(ctx, names, name); err != nil {
 		return nil, err
 	}
 	start := time.Now()
@@ -110,24 +94,7 @@ func (p *Prepared) choose(q Query) (err error) {
 	if err := p.Shape.Validate(t); err != nil {
 		return err
 	}
+	p.refusal = cmp.Or(p.refusal, shape.DropUnscannable(t, p.Constants))
 	p.Plan, err = plan.Choose(t, &p.Shape)
 	return err
-}
-
-// open fetches a table's schema, and opens its box if it has one.
-func (c *Client) open(ctx context.Context, name string) (*Table, error) {
-	public, digest, err := c.Schema(ctx, name)
-	if err != nil {
-		return nil, err
-	}
-	t := &Table{Schema: public, Published: digest}
-	if public.Encrypted != nil {
-		if t.Schema, t.Own, err = ownerkey.Reveal(c.options.Key, public); err != nil {
-			return nil, err
-		}
-	} else if c.options.Key != nil {
-		c.options.Logger.Warn("the key is not used, since the table is not encrypted: its server can read it")
-	}
-	t.Engine, err = engines.Find(public.Engine)
-	return t, err
 }

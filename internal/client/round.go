@@ -29,7 +29,7 @@ type Round struct {
 
 // header returns the start of a query's header on this table.
 func (t *Table) header() api.QueryHeader {
-	return api.QueryHeader{Engine: t.Schema.Engine, Table: t.Schema.Name, Schema: t.Published}
+	return api.QueryHeader{Engine: t.Schema.Engine, Table: t.Schema.Name, Schema: t.Published, Merges: t.merges}
 }
 
 // Round is the paper's Query, which sends (P, Enc(x), f). The predicate P and the

@@ -67,7 +67,7 @@ func (s *Server) reporter(what string, t *Served, index string) func(share float
 	}
 }
 
-// blob returns the pages or the directory with that digest, and the same gzipped
+// blob returns the pages, the directory or the piece of a log with that digest, and the same gzipped
 // where that helps.
 func (s *Server) blob(digest string) (plain, gzipped []byte, err error) {
 	for _, t := range *s.tables.Load() {
@@ -79,6 +79,14 @@ func (s *Server) blob(digest string) (plain, gzipped []byte, err error) {
 				return x.PageData, nil, nil
 			}
 		}
+		if t.log == nil {
+			continue
+		}
+		for _, piece := range t.log().Pieces {
+			if piece.Digest == digest {
+				return piece.Data, nil, nil
+			}
+		}
 	}
-	return nil, nil, fault.New(fault.ErrStale, "the server has no such index")
+	return nil, nil, fault.New(fault.ErrStale, "the server no longer has that part of the table")
 }

@@ -62,7 +62,7 @@ func (s *Server) buildIndexes(ctx context.Context, all, fresh []*Served) error {
 			}
 			found = found || key != nil
 			repeated := slices.ContainsFunc(todo, func(w wanted) bool { return w.table == t && slices.Equal(w.key, key) })
-			if key != nil && !repeated && slices.Contains(fresh, t) {
+			if key != nil && t.readable != nil && !repeated && slices.Contains(fresh, t) {
 				todo = append(todo, wanted{t, key})
 			}
 		}
@@ -75,6 +75,19 @@ func (s *Server) buildIndexes(ctx context.Context, all, fresh []*Served) error {
 			return err
 		}
 	}
+	if s.options.IndexOnly && len(all) > 0 && !slices.ContainsFunc(all, func(t *Served) bool { return t.indexes != nil }) {
+		return fault.Usage("--index-only leaves no way to answer\nhint: name the columns to look up with --index")
+	}
+	return s.admitIndexes("the indexes", indexBytes(all), 0) // those of encrypted tables too
+}
+
+// admitIndexes refuses indexes that do not fit beside others. Half of the memory is for
+// the lookups themselves.
+func (s *Server) admitIndexes(what string, bytes, others int64) error {
+	if room := s.Pool.Bytes()/2 - others; bytes > room {
+		return fault.Usage("%s would take %s, and --memory leaves %s\nhint: use --memory %s, or fewer indexes",
+			what, humanize.Bytes(uint64(bytes)), humanize.Bytes(uint64(max(0, room))), memoryFor(2*(others+bytes)))
+	}
 	return nil
 }
 
@@ -85,7 +98,10 @@ func (t *Served) keyOf(definition string) ([]int, error) {
 		return nil, err
 	}
 	if t.readable == nil {
-		return nil, fault.Usage("%s is encrypted, so only its owner can index it\nhint: give --index to pdq encrypt", t.Schema.Name)
+		if slices.Contains(t.Schema.IndexNames(), t.Schema.IndexName(key)) {
+			return key, nil
+		}
+		return nil, fault.Usage("%s is encrypted, so only its owner can index it\nhint: give --index to pdq encrypt or pdq compact", t.Schema.Name)
 	}
 	for _, column := range key {
 		if c := &t.Schema.Columns[t.Schema.Origin(column)]; c.NoSearch {
@@ -102,15 +118,8 @@ func (s *Server) buildIndex(ctx context.Context, t *Served, key []int, others in
 	name := t.Schema.IndexName(key)
 	job := index.Job{
 		Schema: t.Schema, Table: t.readable, Key: key, Seal: pages.NewSeal(nil, t.Schema.Salt, len(t.indexes)), Threads: s.options.Threads,
-		Done: s.reporter("building an index", t, name),
-		Admit: func(bytes int64) error {
-			// The other half is for the lookups themselves.
-			if room := s.Pool.Bytes()/2 - others; bytes > room {
-				return fault.Usage("the index %s of %s takes %s, and --memory leaves %s for it\nhint: use --memory %s, or fewer indexes",
-					name, t.Schema.Name, humanize.Bytes(uint64(bytes)), humanize.Bytes(uint64(max(0, room))), memoryFor(2*(others+bytes)))
-			}
-			return nil
-		},
+		Done:  s.reporter("building an index", t, name),
+		Admit: func(bytes int64) error { return s.admitIndexes("the index "+name+" of "+t.Schema.Name, bytes, others) },
 	}
 	if !t.Schema.TwoSided {
 		built, err := job.Build(ctx)

@@ -39,6 +39,9 @@ func (s *Server) tableOf(header *api.QueryHeader) (*Served, error) {
 	if err == nil && (header.Schema != t.Digest || header.Engine != t.Schema.Engine) {
 		return nil, fault.New(fault.ErrStale, "the query was made for another version of %s", t.Schema.Name)
 	}
+	if err == nil && t.log != nil && len(t.log().Pieces) > 0 && !header.Merges {
+		return nil, fault.New(fault.ErrQuery, "%s has appended rows, which this client would leave out\nhint: upgrade the client", t.Schema.Name)
+	}
 	return t, err
 }
 

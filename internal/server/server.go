@@ -79,9 +79,6 @@ func New(o Options) (*Server, error) {
 	if o.MaxWork < 0 || min(o.MaxRunning, o.MaxWaiting, o.MaxKeySets) < 0 {
 		return nil, fault.Usage("a limit on work, queries or key sets is negative\nhint: 0 means the default")
 	}
-	if o.IndexOnly && len(o.Indexes) == 0 {
-		return nil, fault.Usage("--index-only leaves no way to answer\nhint: name the columns to look up with --index")
-	}
 	if _, err := engines.Find(o.Engine); err != nil {
 		return nil, err
 	}

@@ -6,6 +6,7 @@ import (
 	"github.com/gopdq/gopdq/internal/base/fault"
 	"github.com/gopdq/gopdq/internal/data/encrypted"
 	"github.com/gopdq/gopdq/internal/data/features"
+	"github.com/gopdq/gopdq/internal/data/index"
 	"github.com/gopdq/gopdq/internal/data/load/report"
 	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/data/table"
@@ -86,5 +87,10 @@ func (e Encrypted) serve(o *Options) (*Served, error) {
 			"hint: serve it without --two-sided", e.name())
 	}
 	engine, err := engines.Find(e.File.Schema.Engine)
-	return &Served{Schema: new(*e.File.Schema), Engine: engine, Scan: scan.Encrypted{File: e.File}}, err
+	t := &Served{Schema: new(*e.File.Schema), Engine: engine, Scan: scan.Encrypted{File: e.File}, log: e.File.Log}
+	t.Schema.Indexes = nil
+	for i, x := range e.File.Indexes {
+		t.addIndex(&index.Built{Index: e.File.Schema.Indexes[i], PageData: x.Pages, DirectoryData: x.Directory}, nil)
+	}
+	return t, err
 }

@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/data/encrypted"
 	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/data/table"
 	"github.com/gopdq/gopdq/internal/he"
@@ -25,8 +26,10 @@ type Served struct {
 	// readable is the table with every column of the schema, if it is in the clear.
 	readable *table.Table
 	indexes  []*servedIndex
-	source   Source
-	gzipped  func() []byte
+	// log returns the appended rows of an encrypted table, and is nil for any other.
+	log     func() *encrypted.Log
+	source  Source
+	gzipped func() []byte
 }
 
 // SetTables replaces the tables, or after an error leaves them. One that is served
@@ -115,9 +118,16 @@ func (s *Server) Find(name string) (*Served, error) {
 
 // Catalog lists the tables.
 func (s *Server) Catalog() schema.Catalog {
-	c := schema.Catalog{Tables: []string{}, Aliases: map[string]string{}}
+	c := schema.Catalog{Tables: []string{}, Aliases: map[string]string{}, Heads: map[string]schema.Head{}}
 	for _, t := range *s.tables.Load() {
 		t.source.list(&c)
+		if t.log != nil {
+			head := schema.Head{Schema: schema.Blob{Digest: t.Digest, Bytes: int64(len(t.Published))}}
+			for _, piece := range t.log().Pieces {
+				head.Log = append(head.Log, piece.Blob)
+			}
+			c.Heads[t.Schema.Name] = head
+		}
 	}
 	return c
 }

@@ -21,7 +21,7 @@ func (s *Store) Blob(blob schema.Blob, download func() ([]byte, error)) ([]byte,
 			return nil, err
 		}
 		if err := s.files.Write(name, data); err != nil {
-			s.logger.Warn("the index's directory is not kept, so the next run will fetch it again", "error", err)
+			s.logger.Warn("a part of the table is not kept, so the next run will fetch it again", "error", err)
 		}
 	}
 	s.blobs.Add(blob, data)

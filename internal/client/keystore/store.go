@@ -10,6 +10,7 @@ import (
 	"io/fs"
 	"log/slog"
 	"strconv"
+	"sync"
 
 	lru "github.com/hashicorp/golang-lru/v2"
 
@@ -41,6 +42,8 @@ type Store struct {
 	blobs  *lru.Cache[schema.Blob, []byte]
 	// discarded holds digests.
 	discarded *lru.Cache[string, struct{}]
+	// states has the latest state of each encrypted table, by its origin.
+	states sync.Map
 	// turns lets one goroutine at a time make the keys of a name. Names that
 	// start alike share a turn and a lock file, which bounds both.
 	turns [16]chan struct{}

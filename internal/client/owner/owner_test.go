@@ -32,14 +32,14 @@ func draft(t *testing.T, key *ownerkey.Key) (*owner.Draft, *table.Table) {
 	require.NoError(t, err)
 	engine, err := engines.Find("")
 	require.NoError(t, err)
-	d, err := owner.NewDraft(engine, key, built, func(column int) bool { return column < 2 })
+	d, err := owner.NewDraft(t.Context(), key, built, owner.Design{Engine: engine, Search: []string{built.Columns[0].Name, built.Columns[1].Name}, Threads: 1})
 	require.NoError(t, err)
 	return d, built
 }
 
 func write(t *testing.T, d *owner.Draft) []byte {
 	var out bytes.Buffer
-	require.NoError(t, d.Write(t.Context(), &out, 2, func(int64) {}))
+	require.NoError(t, d.Write(t.Context(), &out, func(int64) {}))
 	return out.Bytes()
 }
 
@@ -107,11 +107,11 @@ func TestWritingStopsEarly(t *testing.T) {
 	d, _ := draft(t, ownerkey.New())
 	var done int64
 	count := func(bytes int64) { done += bytes }
-	require.ErrorIs(t, d.Write(t.Context(), new(disk(d.Size()/10)), 1, count), errFull)
+	require.ErrorIs(t, d.Write(t.Context(), new(disk(d.Size()/10)), count), errFull)
 	assert.Less(t, done, d.Size()/2)
-	require.ErrorIs(t, d.Write(t.Context(), new(disk(d.Size()-1)), 1, count), errFull, "the checksum did not fit")
+	require.ErrorIs(t, d.Write(t.Context(), new(disk(d.Size()-1)), count), errFull, "the checksum did not fit")
 
 	ended, cancel := context.WithCancel(t.Context())
 	cancel()
-	require.ErrorIs(t, d.Write(ended, new(disk(d.Size())), 1, count), context.Canceled)
+	require.ErrorIs(t, d.Write(ended, new(disk(d.Size())), count), context.Canceled)
 }

@@ -20,7 +20,7 @@ func Helpful(t *schema.Schema, q *shape.Shape, constants []shape.Constants) (key
 		}
 		own, _ := c.split(terms)
 		switch e, _ := c.joint(shape.And, own); {
-		case own == nil:
+		case !reads(own):
 		case e.points:
 			key, used = append(key, number), used+len(own)
 		case ranged < 0:

@@ -77,7 +77,9 @@ func (p Path) candidates() (all []*Path) {
 	for i := range p.Index.Columns {
 		column := p.column(i)
 		own, rest := column.split(p.rest)
-		if own == nil {
+		// Where there are no scans, a query without a condition is a range of any index.
+		noScans := p.Schema.IndexOnly || p.Schema.Encrypted != nil && !p.Schema.Encrypted.Scans()
+		if own == nil || !reads(own) && (i > 0 || !noScans) {
 			break
 		}
 		e, _ := column.joint(shape.And, own)

@@ -84,22 +84,23 @@ func (c keyColumn) plainPrefix(t term) bool {
 		(pattern == nil || !slices.Contains(pattern[0], value.Any))
 }
 
-// split returns the terms that have an extent, if any of them reads the column, and
-// the others.
+// split returns the terms that have an extent, and the others.
 func (c keyColumn) split(terms []term) (own, rest []term) {
-	reads := false
 	for _, t := range terms {
-		if _, ok := c.extent(t); !ok {
+		if _, ok := c.extent(t); ok {
+			own = append(own, t)
+		} else {
 			rest = append(rest, t)
-			continue
 		}
-		own = append(own, t)
-		reads = reads || slices.ContainsFunc(t.Leaves(), func(leaf *shape.Condition) bool { return leaf.Op != shape.Fixed })
-	}
-	if !reads {
-		return nil, terms
 	}
 	return own, rest
+}
+
+// reads reports whether any of the terms reads a column.
+func reads(terms []term) bool {
+	return slices.ContainsFunc(terms, func(t term) bool {
+		return slices.ContainsFunc(t.Leaves(), func(leaf *shape.Condition) bool { return leaf.Op != shape.Fixed })
+	})
 }
 
 // joint is extent for terms joined by And or Or.

@@ -13,7 +13,11 @@ import (
 // columns in each row, or the one row of an aggregate.
 func Fetched(t *schema.Schema, q *shape.Shape, found []Row, matches int) [][]value.Value {
 	if q.Aggregate() {
-		return [][]value.Value{totals(t, q, found, matches)}
+		unread := []value.Value{value.Int(int64(matches - len(found)))}
+		for range q.Totals {
+			unread = append(unread, value.Int(0), value.Value{})
+		}
+		return [][]value.Value{AddTotals(unread, t, q, found)}
 	}
 	rows := make([][]value.Value, len(found))
 	for i, row := range found {
@@ -24,11 +28,16 @@ func Fetched(t *schema.Schema, q *shape.Shape, found []Row, matches int) [][]val
 	return rows
 }
 
-// totals returns the number of matches, then each total's count and sum.
-func totals(t *schema.Schema, q *shape.Shape, found []Row, matches int) []value.Value {
-	out := []value.Value{value.Int(int64(matches))}
-	for _, total := range q.Totals {
-		count, stored, sum := int64(0), new(big.Int), value.Value{}
+// AddTotals returns the row of an aggregate, with more matches added to it. It has the
+// number of matches, then each total's count and sum.
+func AddTotals(before []value.Value, t *schema.Schema, q *shape.Shape, found []Row) []value.Value {
+	out := []value.Value{value.Int(before[0].Num.Num().Int64() + int64(len(found)))}
+	for i, total := range q.Totals {
+		described := words.Describe(t, total.Of)
+		count, stored, sum := before[1+2*i].Num.Num().Int64(), new(big.Int), value.Value{}
+		if start, _ := storedForm(before[2+2*i], described.Scale); start != nil {
+			stored = start
+		}
 		for _, row := range found {
 			x, _ := words.Evaluate(total.Of, func(column int) (*big.Int, int) { return storedForm(row.Cells[column], t.Columns[column].Scale) })
 			if x != nil {
@@ -37,7 +46,7 @@ func totals(t *schema.Schema, q *shape.Shape, found []Row, matches int) []value.
 			}
 		}
 		if total.Sum && count > 0 {
-			sum = words.Total(words.Describe(t, total.Of), stored)
+			sum = words.Total(described, stored)
 		}
 		out = append(out, value.Int(count), sum)
 	}

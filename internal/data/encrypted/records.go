@@ -1,11 +1,14 @@
 // Package encrypted is the file of an encrypted table.
 //
-// The file is one frame. Its header is the public schema, with the secrets in
-// a box that the owner's key opens. Its body has, for each block of rows, one
-// ciphertext for each record.
+// The file is one frame, and then the log of appended rows. The frame's header is the
+// public schema, with a box that the owner's key opens. Its body has the directory and
+// the pages of each index; for each block of rows, one ciphertext for each record; and
+// in format 2 a tag that authenticates all of that.
 package encrypted
 
 import (
+	"crypto/sha256"
+
 	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/data/table"
 	"github.com/gopdq/gopdq/internal/protocol/match"
@@ -63,5 +66,27 @@ func CellWords(s *schema.Schema, column int) []words.Word {
 
 // Blocks returns the number of blocks of rows.
 func Blocks(s *schema.Schema) int {
+	if !s.Encrypted.Scans() {
+		return 0
+	}
 	return max(1, (s.Rows+s.Encrypted.Ring.N()-1)/s.Encrypted.Ring.N())
+}
+
+// TagBytes is the length of the tag of format 2.
+const TagBytes = sha256.Size
+
+// BodyBytes returns the length of the frame's body.
+func BodyBytes(s *schema.Schema) (size int64) {
+	for _, x := range s.Indexes {
+		size += x.Directory.Bytes + x.Pages.Bytes
+	}
+	if s.Encrypted.Scans() {
+		for _, r := range Records(s) {
+			size += r.Size(s.Encrypted) * int64(Blocks(s))
+		}
+	}
+	if s.Encrypted.Format != 0 {
+		size += TagBytes
+	}
+	return size
 }

@@ -16,9 +16,7 @@ import (
 func Resolve(s *schema.Schema, definition string) ([]int, error) {
 	names := []string{definition}
 	if find(s, definition) < 0 {
-		reader := csv.NewReader(strings.NewReader(definition))
-		reader.TrimLeadingSpace, reader.LazyQuotes = true, true
-		names, _ = reader.Read() // what it cannot read names no column
+		names = Names(definition)
 	}
 	var key []int
 	for _, name := range names {
@@ -36,6 +34,14 @@ func Resolve(s *schema.Schema, definition string) ([]int, error) {
 		return nil, fault.Usage("--index %s has more than %d columns\nhint: the first few are enough to find a row", definition, schema.MaxKeyColumns)
 	}
 	return key, nil
+}
+
+// Names returns the names in a definition. What cannot be read has none.
+func Names(definition string) []string {
+	reader := csv.NewReader(strings.NewReader(definition))
+	reader.TrimLeadingSpace, reader.LazyQuotes = true, true
+	names, _ := reader.Read()
+	return names
 }
 
 func find(s *schema.Schema, name string) int {

@@ -15,7 +15,8 @@ type Index struct {
 	Pages     Blob `json:"pages"`
 	PageBytes int  `json:"page_bytes"`
 	Directory Blob `json:"directory"`
-	// An index under two-sided privacy is Oblivious, and has no Spread.
+	// An index under two-sided privacy is Oblivious, and has no Spread. That of an
+	// encrypted table is in the box.
 	Spread
 	Oblivious *Oblivious `json:"oblivious,omitempty"`
 }
@@ -39,6 +40,9 @@ type Blob struct {
 
 // BlobOf names data.
 func BlobOf(data []byte) Blob { return Blob{DigestOfBytes(data), int64(len(data))} }
+
+// Valid reports whether a Blob from another party has the form of one.
+func (b Blob) Valid() bool { return b.Bytes >= 0 && digestForm.MatchString(b.Digest) }
 
 // Spread tells how an index's keys lie on its pages. From it a client knows how many
 // pages a lookup may need, before it looks at its constants.
@@ -109,22 +113,21 @@ const (
 	MaxDownload = 1 << 30
 )
 
-func (s *Schema) validIndexes() bool {
-	return len(s.Indexes) <= MaxIndexes && !slices.ContainsFunc(s.Indexes, func(x Index) bool { return !s.validIndex(&x) })
+func (s *Schema) validIndexes(opened bool) bool {
+	return len(s.Indexes) <= MaxIndexes && !slices.ContainsFunc(s.Indexes, func(x Index) bool { return !s.validIndex(&x, opened) })
 }
 
 var digestForm = regexp.MustCompile(`^[0-9a-f]{64}$`)
 
-func (s *Schema) validIndex(x *Index) bool {
+func (s *Schema) validIndex(x *Index, opened bool) bool {
 	const pageUnit = 15 // the least bytes that are whole words
 	ok := within(len(x.Columns), 1, MaxKeyColumns) && (x.Oblivious != nil) == s.TwoSided &&
 		within(x.PageBytes, 2*pageUnit, MaxPageBytes) && x.PageBytes%pageUnit == 0 &&
-		x.Pages.Bytes >= 0 && x.Pages.Bytes <= int64(maxRows)*int64(x.PageBytes) &&
-		x.Directory.Bytes >= 0 && x.Directory.Bytes <= MaxDownload &&
-		digestForm.MatchString(x.Pages.Digest) && digestForm.MatchString(x.Directory.Digest)
+		x.Pages.Valid() && x.Pages.Bytes <= int64(maxRows)*int64(x.PageBytes) &&
+		x.Directory.Valid() && x.Directory.Bytes <= MaxDownload
 	if x.Oblivious != nil {
 		ok = ok && within(x.Oblivious.Run, 0, 1<<ReachBits)
-	} else {
+	} else if opened || s.Encrypted == nil {
 		ok = ok && len(x.Runs) == len(x.Columns) && len(x.Reach) == ReachBits+1
 	}
 	counts := slices.Clone(x.Reach)

@@ -36,6 +36,16 @@ type Catalog struct {
 	Further []string `json:"further,omitempty"`
 	// Aliases gives the second name of each table that has one.
 	Aliases map[string]string `json:"aliases,omitempty"`
+	// Heads has the state of each encrypted table.
+	Heads map[string]Head `json:"heads,omitempty"`
+}
+
+// Head names all that a client needs of an encrypted table, so that it fetches only
+// what it has not kept.
+type Head struct {
+	Schema Blob `json:"schema"`
+	// Log is the records of appended rows, in a few pieces.
+	Log []Blob `json:"log,omitempty"`
 }
 
 // Names returns the name of every table.

@@ -37,16 +37,32 @@ type Schema struct {
 
 // Encryption describes an encrypted table, whose ring was fixed when it was written.
 type Encryption struct {
-	Ring he.Params `json:"ring"`
+	// Format is 2, or 0 for format 1.
+	Format int `json:"format,omitempty"`
+	// Ring is zero, like the numbers that follow, in a table that has only indexes.
+	Ring he.Params `json:"ring,omitzero"`
 	// CompLogN and CompLevel place Comp. Cells are stored two levels above it.
 	CompLogN  int `json:"comp_log_n"`
 	CompLevel int `json:"comp_level"`
 	// LimbBits is the width of a number's words, small enough that sums of
 	// many do not wrap.
 	LimbBits int `json:"limb_bits"`
-	// Box holds the secret keys and each column's Content, sealed under the owner's key.
+	// Box holds the secret keys and each column's Content, or in format 2 the whole
+	// schema, sealed under the owner's key.
 	Box []byte `json:"box,omitempty"`
+	// Lineage is in the box.
+	Lineage Lineage `json:"lineage,omitzero"`
 }
+
+// Lineage ties together the files that compaction makes of one table.
+type Lineage struct {
+	// Origin is the salt of the first, and Generation counts the compactions since.
+	Origin     []byte `json:"origin"`
+	Generation int    `json:"generation"`
+}
+
+// Scans reports whether the table has ciphertexts for scans.
+func (e *Encryption) Scans() bool { return e.Format == 0 || e.Ring.LogN != 0 }
 
 // Column describes one column. Circuits depend on these fields alone, and for a
 // table that is not encrypted on the sizes in Content.

@@ -23,7 +23,7 @@ func (s *Schema) Validate(opened bool) error {
 	if s.Rows < 0 || s.Rows > maxRows || len(s.Columns) == 0 || len(s.Columns) > maxColumns || s.MaxRows < 0 {
 		return fault.New(fault.ErrDamaged, "the schema of %q has impossible sizes", s.Name)
 	}
-	if !s.validIndexes() {
+	if !s.validIndexes(opened) {
 		return fault.New(fault.ErrDamaged, "the schema of %q describes an index impossibly", s.Name)
 	}
 	if s.Encrypted != nil {
@@ -43,6 +43,12 @@ func (s *Schema) Validate(opened bool) error {
 }
 
 func (s *Encryption) validate() error {
+	if s.Format != 0 && s.Format != 2 {
+		return fault.New(fault.ErrVersion, "the encrypted table has format version %d, and this pdq reads version 2\nhint: upgrade pdq", s.Format)
+	}
+	if !s.Scans() {
+		return nil
+	}
 	if err := s.Ring.Validate(); err != nil {
 		return err
 	}

@@ -19,6 +19,8 @@ type QueryHeader struct {
 	Table  string `json:"table"`
 	Schema string `json:"schema"` // the digest of the schema that the client planned with
 	Keys   string `json:"keys"`   // the digest of its key set
+	// Merges says that the client adds the rows of an encrypted table's log to its result.
+	Merges bool `json:"merges,omitempty"`
 	// A scan has a Shape and a Choice, and a lookup neither.
 	Shape  shape.Shape `json:"shape,omitzero"`
 	Choice plan.Choice `json:"choice,omitzero"`

@@ -85,17 +85,26 @@ func (c Codec) Read(e *Entry, data []byte) (rest []byte, err error) {
 }
 
 func readCell(c *schema.Column, data []byte) (cell, rest []byte, err error) {
-	size := uint64(CodeBytes(c))
 	if c.Spelled() {
-		head, read := binary.Uvarint(data)
-		if read <= 0 {
-			return nil, nil, ErrEntry
-		}
-		if head == 0 {
-			return nil, data[read:], nil
-		}
-		size, data = head-1, data[read:]
+		return CutText(data)
 	}
+	return cut(data, uint64(CodeBytes(c)))
+}
+
+// CutText returns the spelled cell at the start of data, which is nil for NULL, and
+// what follows it.
+func CutText(data []byte) (cell, rest []byte, err error) {
+	head, read := binary.Uvarint(data)
+	switch {
+	case read <= 0:
+		return nil, nil, ErrEntry
+	case head == 0:
+		return nil, data[read:], nil
+	}
+	return cut(data[read:], head-1)
+}
+
+func cut(data []byte, size uint64) (cell, rest []byte, err error) {
 	if size > uint64(len(data)) {
 		return nil, nil, ErrEntry
 	}

@@ -1,8 +1,8 @@
 package shape
 
 import (
-	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/data/value"
@@ -14,8 +14,8 @@ type limits interface {
 	check(s *Shape, t *schema.Schema) error
 	// checkPattern does so for the secret part of a LIKE.
 	checkPattern(p value.Pattern) error
-	// unsearchable says why conditions may not use a column.
-	unsearchable(table, column string) error
+	// searchable refuses a column that no condition may use.
+	searchable(table string, c *schema.Column) error
 }
 
 func limitsOf(t *schema.Schema) limits {
@@ -25,10 +25,18 @@ func limitsOf(t *schema.Schema) limits {
 	return clearLimits{}
 }
 
-// CheckPattern refuses a pattern that is too long, or that the table cannot match
-// for what the shape does not show of it.
-func CheckPattern(t *schema.Schema, p value.Pattern) error {
-	return cmp.Or((&Condition{Parts: PadPattern(p)}).validateLike(), limitsOf(t).checkPattern(p))
+// CheckPattern refuses a pattern that is too long.
+func CheckPattern(p value.Pattern) error { return (&Condition{Parts: PadPattern(p)}).validateLike() }
+
+// DropUnscannable reports a pattern that a scan of the table cannot match, for what
+// the shape does not show of it. It removes any such, so that the query can be sent.
+func DropUnscannable(t *schema.Schema, constants []Constants) (err error) {
+	for i := range constants {
+		if refusal := limitsOf(t).checkPattern(constants[i].Pattern); refusal != nil {
+			constants[i].Pattern, err = nil, refusal
+		}
+	}
+	return err
 }
 
 // clearLimits are none: the server computes what a query needs from the cells.
@@ -37,8 +45,11 @@ type clearLimits struct{}
 func (clearLimits) check(*Shape, *schema.Schema) error { return nil }
 func (clearLimits) checkPattern(value.Pattern) error   { return nil }
 
-func (clearLimits) unsearchable(table, column string) error {
-	return refuse("the owner of %s does not allow column %q to be searched\nhint: pdq schema shows the columns that are", table, column)
+func (clearLimits) searchable(table string, c *schema.Column) error {
+	if !c.NoSearch {
+		return nil
+	}
+	return refuse("the owner of %s does not allow column %q to be searched\nhint: pdq schema shows the columns that are", table, c.Name)
 }
 
 // encryptedLimits leave what the owner has stored: cells, and keys to compare.
@@ -48,6 +59,9 @@ var errPrefixOnly = refuse("an encrypted table is prepared for LIKE with a prefi
 	"hint: ESCAPE makes a _ or %% stand for itself; to search another part, encrypt the table with that part as a column")
 
 func (encryptedLimits) check(s *Shape, t *schema.Schema) error {
+	if err := checkPrepared(s, t); err != nil {
+		return err
+	}
 	if slices.ContainsFunc(s.Totals, func(total Total) bool { return !total.Of.IsColumn() }) {
 		return refuse("an encrypted table can count and sum columns, but not arithmetic on them\n" +
 			"hint: add the result to the table as a column, and encrypt it again")
@@ -72,6 +86,20 @@ func (encryptedLimits) checkPattern(p value.Pattern) error {
 	return nil
 }
 
-func (encryptedLimits) unsearchable(table, column string) error {
-	return refuse("column %q of %s was not prepared for searching\nhint: run pdq encrypt again, with %[1]q among --search", column, table)
+// searchable refuses nothing: the client can test any column in the pages of an index.
+func (encryptedLimits) searchable(string, *schema.Column) error { return nil }
+
+// checkPrepared refuses a scan of columns that the owner has not stored for it.
+func checkPrepared(s *Shape, t *schema.Schema) error {
+	indexes := strings.Join(t.IndexNames(), "; ")
+	if !t.Encrypted.Scans() {
+		return refuse("%s was encrypted for lookups alone, and this query would be a scan\n"+
+			"hint: its indexes are: %s. pdq compact takes other ones with --index, and columns for scans with --search", t.Name, indexes)
+	}
+	for _, leaf := range s.Where.Leaves() {
+		if c := &t.Columns[leaf.Column]; leaf.Op != Fixed && c.NoSearch {
+			return refuse("column %q of %s was not prepared for searching\nhint: run pdq compact or pdq encrypt, with %[1]q among --search", c.Name, t.Name)
+		}
+	}
+	return nil
 }

@@ -100,13 +100,10 @@ func returnable(t *schema.Schema, column int) error {
 }
 
 func searchable(t *schema.Schema, column int) error {
-	switch {
-	case column < 0 || column >= len(t.Columns):
+	if column < 0 || column >= len(t.Columns) {
 		return refuse("%s has no column number %d", t.Name, column)
-	case !t.Columns[column].NoSearch:
-		return nil
 	}
-	return limitsOf(t).unsearchable(t.Name, t.Columns[column].Name)
+	return limitsOf(t).searchable(t.Name, &t.Columns[column])
 }
 
 func (f Formula) validate(t *schema.Schema, numeric bool, budget *int) error {

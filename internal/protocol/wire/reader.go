@@ -51,8 +51,8 @@ func NewReader[H any](in io.Reader, kind Kind, header *H) (*Reader, error) {
 		return nil, r.damaged("its header fails its checksum")
 	case Kind(prefix[5]) != kind:
 		return nil, fault.New(fault.ErrDamaged, "expected: %s; found: %s", kind, Kind(prefix[5]))
-	case got != version:
-		return nil, fault.New(fault.ErrVersion, "the %s has format version %d, and this pdq reads version %d\nhint: upgrade pdq", kind, got, version)
+	case got < 1 || got > kind.newest():
+		return nil, fault.New(fault.ErrVersion, "the %s has format version %d, and this pdq reads version %d\nhint: upgrade pdq", kind, got, kind.newest())
 	}
 	decoder := json.NewDecoder(&encoded)
 	decoder.DisallowUnknownFields()
@@ -75,6 +75,9 @@ func (r *Reader) failed(err error) error {
 
 // Offset returns the number of bytes read so far.
 func (r *Reader) Offset() int64 { return r.offset }
+
+// Sum returns the SHA-256 of all that has been read.
+func (r *Reader) Sum() []byte { return r.hash.Sum(nil) }
 
 // Bytes fills data from the body.
 func (r *Reader) Bytes(data []byte) error {
@@ -140,17 +143,26 @@ func parseNumbers(data []byte, count, width int) []uint64 {
 	return numbers
 }
 
+// End checks the checksum, and returns it. It reads no further.
+func (r *Reader) End() ([]byte, error) {
+	want, got := r.Sum(), make([]byte, sha256.Size)
+	if err := r.Bytes(got); err != nil {
+		return nil, err
+	}
+	if !bytes.Equal(got, want) {
+		return nil, r.damaged("it fails its checksum")
+	}
+	return want, nil
+}
+
 // Close checks the checksum and that nothing follows it, and returns it in
 // hexadecimal.
 func (r *Reader) Close() (digest string, err error) {
-	want, got := r.hash.Sum(nil), make([]byte, sha256.Size)
-	if err := r.Bytes(got); err != nil {
+	want, err := r.End()
+	if err != nil {
 		return "", err
 	}
-	if !bytes.Equal(got, want) {
-		return "", r.damaged("it fails its checksum")
-	}
-	if _, err := io.ReadFull(r.in, got[:1]); err == nil {
+	if _, err := io.ReadFull(r.in, make([]byte, 1)); err == nil {
 		return "", r.damaged("bytes follow its end")
 	} else if !errors.Is(err, io.EOF) {
 		return "", err

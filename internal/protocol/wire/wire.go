@@ -38,11 +38,18 @@ func (k Kind) maxHeader() int {
 	return 1 << 18
 }
 
+// newest returns the last format version of a kind. All earlier ones are read too.
+func (k Kind) newest() uint16 {
+	if k == Table {
+		return 2
+	}
+	return 1
+}
+
 // Magic starts every frame.
 const Magic = "GOPDQ"
 
 const (
-	version    = 1
 	prefixSize = 16
 	seedSize   = 32
 )

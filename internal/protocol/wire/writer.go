@@ -23,8 +23,13 @@ type Writer struct {
 	err  error
 }
 
-// NewWriter starts a frame.
+// NewWriter starts a frame of format version 1.
 func NewWriter[H any](out io.Writer, kind Kind, header H) *Writer {
+	return NewVersioned(out, kind, 1, header)
+}
+
+// NewVersioned starts a frame of any version.
+func NewVersioned[H any](out io.Writer, kind Kind, version uint16, header H) *Writer {
 	encoded, err := json.Marshal(header)
 	if len(encoded) > kind.maxHeader() {
 		err = fmt.Errorf("the header of the %s is too long", kind)
@@ -49,6 +54,9 @@ func (w *Writer) Bytes(data []byte) {
 		_, w.err = w.out.Write(data)
 	}
 }
+
+// Sum returns the SHA-256 of all that has been written.
+func (w *Writer) Sum() []byte { return w.hash.Sum(nil) }
 
 // Err returns the first error so far.
 func (w *Writer) Err() error { return w.err }

@@ -33,7 +33,7 @@ func (b *binder) like(e *sql.Like, not bool) (none shape.Condition, err error) {
 	}
 	pattern, complete := value.ParsePattern(all[1].constant.For(table.Text).Text, escape)
 	c := shape.Condition{Op: shape.Like, Column: all[0].column, Not: not, Parts: shape.PadPattern(pattern)}
-	b.refuseConstant(shape.CheckPattern(b.schema, pattern))
+	b.refuseConstant(shape.CheckPattern(pattern))
 	if err := b.checkLike(all[0], all[1], pattern); err != nil {
 		return none, err
 	}
