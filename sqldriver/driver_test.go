@@ -83,6 +83,9 @@ func TestArgumentsStayExact(t *testing.T) {
 		require.NoError(t, statement.QueryRow(arg).Scan(&id), "%T", arg)
 		assert.Equal(t, want, id, "%T", arg)
 	}
+	var found int
+	require.NoError(t, open(t, url).QueryRow("SELECT count(*) WHERE id IN (?)", []int{1, 3, 9}).Scan(&found))
+	assert.Equal(t, 2, found)
 	assert.ErrorIs(t, statement.QueryRow(uint64(1<<63)).Scan(new(int)), sql.ErrNoRows)
 }
 

@@ -29,6 +29,7 @@ func TestValuesCrossUnchangedInEveryMode(t *testing.T) {
 			assert.Equal(t, []any{int64(1), "Smith", born, exact}, []any{id, name, date, balance})
 			assert.Equal(t, []string{quoted}, column[string](t, conn, "SELECT name FROM people WHERE name = $1", quoted))
 			assert.Equal(t, []*string{new("")}, column[*string](t, conn, "SELECT name FROM people WHERE id = $1", 1<<53+1))
+			assert.Equal(t, []int{1, 4}, column[int](t, conn, "SELECT id FROM people WHERE id = ANY($1)", []int{4, 1, 9}))
 			assert.Equal(t, []*float64{new(-7.0), nil}, column[*float64](t, conn, "SELECT balance FROM people WHERE id > $1 LIMIT $2", 1, 2))
 		})
 	}

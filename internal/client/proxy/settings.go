@@ -56,6 +56,11 @@ func (e *effects) apply(name, value string) error {
 		if err != nil || e.query.MaxRows < 1 || e.query.MaxRows > shape.MaxRows {
 			return wrong("give a number from 1 to " + strconv.Itoa(shape.MaxRows))
 		}
+	case "scan":
+		var ok bool
+		if e.query.Scan, ok = dialect.Truth(value); !ok {
+			return wrong("give on or off")
+		}
 	case "statement_timeout":
 		if _, err := strconv.Atoi(value); err == nil {
 			value += "ms"
@@ -80,7 +85,7 @@ func (e *effects) apply(name, value string) error {
 }
 
 func errNoSetting(name string) error {
-	return dialect.Errorf(dialect.UndefinedObject, "there is no setting %q\nhint: the proxy has max_rows and statement_timeout", name)
+	return dialect.Errorf(dialect.UndefinedObject, "there is no setting %q\nhint: the proxy has max_rows, scan and statement_timeout", name)
 }
 
 func (s *settings) given() map[string]string {
@@ -102,7 +107,8 @@ func (s *settings) current() effects {
 // all returns what SHOW says. The forms of text and dates stay, whatever was set.
 func (s *settings) all() map[string]string {
 	values := maps.Clone(inert)
-	values["max_rows"], values["statement_timeout"] = strconv.Itoa(cmp.Or(s.defaults.MaxRows, bind.DefaultMaxRows)), "0"
+	values["max_rows"] = strconv.Itoa(cmp.Or(s.defaults.MaxRows, bind.DefaultMaxRows))
+	values["scan"], values["statement_timeout"] = "off", "0"
 	maps.Copy(values, s.given())
 	for _, name := range []string{"client_encoding", "datestyle", "timezone"} {
 		values[name] = inert[name]

@@ -1,0 +1,67 @@
+// What the server saw: the query's shape, and the requests that really went to it.
+import type { Exchange } from 'gopdq'
+
+import { element, fill } from './dom.js'
+import { size } from './format.js'
+
+export function clearServer(): void {
+  for (const id of ['shape', 'traffic', 'totals']) fill(id)
+}
+
+/** Marks each ?, which stands where the server got ciphertext. */
+function marked(text: string): (Node | string)[] {
+  return text.split(/(\?|\[up to \d+ \w+\])/).map((part, i) => (i % 2 ? element('mark', { title: 'Encrypted' }, part) : part))
+}
+
+/** Shows the text of explain: sections of a heading, then lines of a label and its text. */
+export function showShape(explanation: string): void {
+  const sections = explanation.trim().split('\n\n').map((section) => {
+    const [heading = '', ...lines] = section.split('\n')
+    const entries = lines.flatMap((line) => {
+      const [label, text] = [line.slice(0, 14).trim(), line.slice(14)]
+      return [element('dt', {}, label), element('dd', {}, ...marked(text))]
+    })
+    return element('div', {}, element('h3', {}, heading), element('dl', {}, ...entries))
+  })
+  fill('shape', ...sections.slice(0, 1), element('details', {}, element('summary', {}, 'What it does not learn, and the plan'), ...sections.slice(1)))
+}
+
+const purposes: Record<string, string> = {
+  tables: 'Public schema',
+  blobs: 'Public directory',
+  check: 'Check of the cost',
+  keys: 'Keys, sent once',
+  query: 'Query and answer',
+}
+
+function purposeOf({ url }: Exchange): string {
+  const route = /\/v\d+\/(\w+)/.exec(url)?.[1] ?? ''
+  return purposes[route] ?? route
+}
+
+function total(exchanges: Exchange[], way: 'sent' | 'received'): string {
+  return size(exchanges.reduce((sum, exchange) => sum + exchange[way].length, 0))
+}
+
+const sampleBytes = 96
+
+export function showTraffic(exchanges: Exchange[]): void {
+  const row = (purpose: string) => {
+    const own = exchanges.filter((exchange) => purposeOf(exchange) === purpose)
+    return element('tr', {}, element('th', { scope: 'row' }, purpose),
+      element('td', { className: 'number' }, total(own, 'sent')), element('td', { className: 'number' }, total(own, 'received')))
+  }
+  const heads = ['Request', 'Sent', 'Received'].map((text, i) => element('th', { scope: 'col', className: i ? 'number' : '' }, text))
+  const parts: Node[] = [
+    element('table', {}, element('thead', {}, element('tr', {}, ...heads)), element('tbody', {}, ...[...new Set(exchanges.map(purposeOf))].map(row))),
+  ]
+  const sent = exchanges.findLast((exchange) => purposeOf(exchange) === purposes.query)?.sent
+  if (sent) {
+    const sample = sent.subarray(sent.length >> 1).subarray(0, sampleBytes)
+    parts.push(
+      element('p', { className: 'cipher', ariaHidden: 'true' }, Array.from(sample, (byte) => byte.toString(16).padStart(2, '0')).join('')),
+      element('p', { className: 'caption' }, 'Bytes from the middle of your query, as they were sent.'))
+  }
+  fill('traffic', ...parts)
+  fill('totals', `${total(exchanges, 'sent')} sent, ${total(exchanges, 'received')} received`)
+}

@@ -1,0 +1,4 @@
+export default {
+  base: './',
+  preview: { port: 5173, strictPort: true },
+}
