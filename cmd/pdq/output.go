@@ -19,6 +19,14 @@ func isTerminal(w io.Writer) bool {
 	return ok && term.IsTerminal(int(file.Fd()))
 }
 
+// widthOf returns 0 for what is no terminal.
+func widthOf(w io.Writer) (width int) {
+	if file, ok := w.(*os.File); ok {
+		width, _, _ = term.GetSize(int(file.Fd()))
+	}
+	return width
+}
+
 // outputFlags say how to print rows.
 type outputFlags struct {
 	format string
@@ -52,7 +60,7 @@ func (f *outputFlags) write(w io.Writer, columns []string, rows iter.Seq[[]any])
 	guarded := func() {
 		complain("note: a ' was put before text that a spreadsheet would run as a formula; --raw prints it as it is")
 	}
-	return render.Write(w, render.Format(f.format), columns, rows, render.Options{Raw: f.raw, Terminal: isTerminal(w), Guarded: guarded})
+	return render.Write(w, render.Format(f.format), columns, rows, render.Options{Raw: f.raw, Terminal: isTerminal(w), Width: widthOf(w), Guarded: guarded})
 }
 
 // bar shows progress on a terminal's stderr, once the work has taken a second.

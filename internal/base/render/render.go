@@ -34,11 +34,12 @@ func ParseFormat(name string) (Format, error) {
 	return "", fmt.Errorf("unknown format %q\nhint: use table, csv or json", name)
 }
 
-// Options adjust CSV. A table is always safe for a terminal, and JSON is both
+// Options adjust the printing. A table is always safe for a terminal, and JSON is both
 // safe and exact.
 type Options struct {
 	Raw      bool // do not guard text that a spreadsheet would run
 	Terminal bool // escape control characters
+	Width    int  // if not 0, that of the terminal, which a table is fitted to
 	// Guarded, if not nil, is called the first time that a text is guarded.
 	Guarded func()
 }
@@ -50,7 +51,7 @@ func Write(w io.Writer, format Format, columns []string, rows iter.Seq[[]any], o
 	var p printer
 	switch format {
 	case Table:
-		p = newTablePrinter(out, columns)
+		p = newTablePrinter(out, columns, o.Width)
 	case CSV:
 		p = newCSVPrinter(out, columns, o)
 	case JSON:

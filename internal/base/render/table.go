@@ -16,10 +16,11 @@ type tablePrinter struct {
 	rows    [][]string // the header first
 	widths  []int
 	numeric []bool
+	width   int // of the terminal, or 0
 }
 
-func newTablePrinter(out *bytes.Buffer, columns []string) printer {
-	p := &tablePrinter{out: out, widths: make([]int, len(columns)), numeric: make([]bool, len(columns))}
+func newTablePrinter(out *bytes.Buffer, columns []string, width int) printer {
+	p := &tablePrinter{out: out, width: width, widths: make([]int, len(columns)), numeric: make([]bool, len(columns))}
 	p.row(header(columns))
 	return p
 }
@@ -39,13 +40,20 @@ func (p *tablePrinter) row(cells []cell) {
 	p.rows = append(p.rows, row)
 }
 
-func (p *tablePrinter) end() {
+func (p *tablePrinter) rule() []string {
 	rule := make([]string, len(p.widths))
 	for i, width := range p.widths {
 		rule[i] = strings.Repeat("-", max(width, 1))
 	}
+	return rule
+}
+
+func (p *tablePrinter) end() {
+	if p.width > 0 && p.fit() {
+		return
+	}
 	p.line(p.rows[0])
-	p.line(rule)
+	p.line(p.rule())
 	for _, row := range p.rows[1:] {
 		p.line(row)
 	}
