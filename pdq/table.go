@@ -39,7 +39,7 @@ func (t *Table) source() server.Source {
 // ReadOptions override what is guessed about a file. The zero value guesses
 // everything, and reports what is ambiguous. docs/files.md has the rules.
 type ReadOptions struct {
-	Format    string            // csv, tsv, json, jsonl, xlsx or sqlite
+	Format    string            // csv, tsv, json, jsonl, xlsx, sqlite or parquet
 	Encoding  string            // such as utf-8, windows-1252 or shift_jis
 	Separator string            // a character, or comma, semicolon, tab, bar, space or none
 	Header    string            // the line of the column names, from 1, or none
@@ -48,8 +48,12 @@ type ReadOptions struct {
 	Nulls     []string          // cells that are NULL in every column
 	Types     map[string]string // text, integer, decimal or date, by column
 	Sheet     string            // a workbook's sheet, or an SQLite file's table
+	// Tables names those of a PostgreSQL database, or its views, each perhaps with
+	// its schema. For a file, one is the same as Sheet.
+	Tables []string
 	// From is the table that a query names. If an SQLite file has several and this
-	// is one, it is read under its own name. Any other file ignores it.
+	// is one, it is read under its own name. A PostgreSQL database reads it without
+	// Tables. Any other file ignores it.
 	From string
 
 	_ struct{}
@@ -58,12 +62,13 @@ type ReadOptions struct {
 func (o ReadOptions) load() load.Options {
 	return load.Options{
 		Format: o.Format, Encoding: o.Encoding, Separator: o.Separator, Header: o.Header, Decimal: o.Decimal,
-		DateOrder: o.DateOrder, Nulls: o.Nulls, Types: o.Types, Sheet: o.Sheet, From: o.From,
+		DateOrder: o.DateOrder, Nulls: o.Nulls, Types: o.Types, Sheet: o.Sheet, Tables: o.Tables, From: o.From,
 	}
 }
 
 // Open reads the table in a file, and names it after the file. A file made by
 // [Encrypt] is checked from end to end, and stays open until [Table.Close].
+// The path may also be a postgres:// URL, with [ReadOptions.Tables].
 func Open(ctx context.Context, path string, o ReadOptions) (*Table, error) {
 	if t, err := openEncrypted(ctx, path); t != nil || err != nil {
 		return t, err
@@ -72,7 +77,8 @@ func Open(ctx context.Context, path string, o ReadOptions) (*Table, error) {
 }
 
 // OpenAll is [Open], but returns every table of an SQLite file that has several,
-// each under its own name, unless Sheet names one.
+// each under its own name, unless Sheet names one. It reads the Tables of a
+// PostgreSQL database in one snapshot.
 func OpenAll(ctx context.Context, path string, o ReadOptions) ([]*Table, error) {
 	if t, err := openEncrypted(ctx, path); err != nil {
 		return nil, err
@@ -137,7 +143,7 @@ func readError(err error) error {
 func (o ReadOptions) table(t *table.Table, report *load.Report) *Table {
 	// A column without values has no type to go by. As numbers, it takes every query.
 	for i, c := range t.Columns {
-		typed := slices.ContainsFunc(slices.Collect(maps.Keys(o.Types)), func(name string) bool { return table.Fold(name) == table.Fold(c.Name) })
+		typed := t.Typed || slices.ContainsFunc(slices.Collect(maps.Keys(o.Types)), func(name string) bool { return table.Fold(name) == table.Fold(c.Name) })
 		if !typed && len(c.Nulls) == t.Rows && !slices.Contains(c.Nulls, false) {
 			t.Columns[i] = &table.Column{Name: c.Name, Kind: table.Integer, Nulls: c.Nulls, Ints: make([]int64, t.Rows)}
 		}

@@ -10,6 +10,7 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
+	"github.com/gopdq/gopdq/internal/data/load/postgres"
 	"github.com/gopdq/gopdq/pdq"
 )
 
@@ -27,7 +28,7 @@ KEY is made if it does not exist. Keep it safe: without it the table is lost.`,
 		Args: cobra.ExactArgs(1),
 		RunE: interruptible(func(ctx context.Context, _ *cobra.Command, args []string) error {
 			if keyPath == "" || out == "" {
-				return usage("encrypt needs --key and -o\nhint: pdq encrypt %s --key owner.key -o table.pdq", args[0])
+				return usage("encrypt needs --key and -o\nhint: pdq encrypt %s --key owner.key -o table.pdq", postgres.Redact(args[0]))
 			}
 			if err := errors.Join(checkThreads(o.Threads), checkOutput(out, args[0], keyPath)); err != nil {
 				return err

@@ -23,7 +23,7 @@ type readFlags struct {
 
 func (f *readFlags) add(cmd *cobra.Command) {
 	flags, o := cmd.Flags(), &f.options
-	flags.StringVar(&o.Format, "input-format", "", "read the file as csv, tsv, json, jsonl, xlsx or sqlite")
+	flags.StringVar(&o.Format, "input-format", "", "read the file as csv, tsv, json, jsonl, xlsx, sqlite or parquet")
 	flags.StringVar(&o.Encoding, "encoding", "", "the file's encoding, such as utf-8, windows-1252 or shift_jis")
 	flags.StringVar(&o.Separator, "separator", "", "a character, or comma, semicolon, tab, bar, space or none")
 	flags.StringVar(&o.Header, "header", "", "the `LINE` of the column names, or none")
@@ -32,7 +32,8 @@ func (f *readFlags) add(cmd *cobra.Command) {
 	flags.StringArrayVar(&o.Nulls, "null", nil, "a `CELL` that means NULL (repeatable)")
 	flags.StringArrayVar(&f.types, "type", nil, "`COLUMN=TYPE`: text, integer, decimal or date (repeatable)")
 	flags.StringVar(&o.Sheet, "sheet", "", "a workbook's sheet, or an SQLite file's table")
-	choices(cmd, "input-format", "csv", "tsv", "json", "jsonl", "xlsx", "sqlite")
+	flags.StringArrayVar(&o.Tables, "table", nil, "a `TABLE` or view of a postgres:// database (repeatable)")
+	choices(cmd, "input-format", "csv", "tsv", "json", "jsonl", "xlsx", "sqlite", "parquet")
 	choices(cmd, "date-order", "dmy", "mdy", "ymd")
 }
 

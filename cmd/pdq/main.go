@@ -17,6 +17,7 @@ import (
 
 	"github.com/gopdq/gopdq/internal/base/fault"
 	"github.com/gopdq/gopdq/internal/base/render"
+	"github.com/gopdq/gopdq/internal/data/load/postgres"
 	"github.com/gopdq/gopdq/pdq"
 )
 
@@ -38,7 +39,7 @@ func main() {
 		return
 	}
 	if !ran { // cobra refused the command line itself
-		err = usage("%s\nhint: see %s --help", strings.TrimSpace(err.Error()), cmd.CommandPath())
+		err = usage("%s\nhint: see %s --help", postgres.Redact(strings.TrimSpace(err.Error())), cmd.CommandPath())
 	}
 	if !errors.Is(err, context.Canceled) {
 		complain("pdq: " + err.Error())

@@ -6,11 +6,14 @@ import (
 	"math"
 	"os"
 	"os/signal"
+	"slices"
 	"syscall"
+	"time"
 
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
+	"github.com/gopdq/gopdq/internal/data/load/postgres"
 	"github.com/gopdq/gopdq/internal/server/admit"
 	"github.com/gopdq/gopdq/pdq"
 )
@@ -22,6 +25,7 @@ type serveFlags struct {
 	memory    string
 	tokens    tokenFlags
 	logFormat string
+	refresh   time.Duration
 }
 
 func newServe() *cobra.Command {
@@ -38,6 +42,7 @@ file again. SIGINT and SIGTERM let running queries finish; a second signal does 
 --search, --return and --max-rows bind a client only with --two-sided. Without
 it they stop an ordinary pdq, but an answer may tell of other rows and columns.`,
 		Example: `  pdq serve people.csv
+  pdq serve postgres://reader@db.example/shop --table people --refresh 5m
   pdq serve people.csv --two-sided --search name --return name,city --max-rows 16
   pdq serve people.pdq --listen :8470 --token-file token --tls-cert cert.pem --tls-key key.pem`,
 		Args: cobra.MinimumNArgs(1),
@@ -58,6 +63,7 @@ it they stop an ordinary pdq, but an answer may tell of other rows and columns.`
 	flags.StringSliceVar(&o.Search, "search", nil, "the only `COLUMNS` that conditions may use; binds only with --two-sided")
 	flags.StringSliceVar(&o.Return, "return", nil, "the only `COLUMNS` that results may use; binds only with --two-sided")
 	flags.IntVar(&o.MaxRows, "max-rows", 0, "the most rows that a query may ask for; binds only with --two-sided")
+	flags.DurationVar(&f.refresh, "refresh", 0, "read a postgres:// database again after this long, as in 5m (default only on SIGHUP)")
 	flags.StringVar(&f.logFormat, "log-format", "text", "text or json")
 	choices(cmd, "log-format", "text", "json")
 	return cmd
@@ -95,6 +101,9 @@ func (f *serveFlags) run(ctx context.Context, paths []string) error {
 	if err := f.settle(); err != nil {
 		return err
 	}
+	if f.refresh < 0 || f.refresh > 0 && !slices.ContainsFunc(paths, postgres.IsURL) {
+		return usage("--refresh takes a time such as 5m, and a postgres:// database\nhint: a file reloads by itself when it changes")
+	}
 	o := f.options
 	hangups := make(chan os.Signal, 1)
 	signal.Notify(hangups, syscall.SIGHUP)
@@ -115,6 +124,6 @@ func (f *serveFlags) run(ctx context.Context, paths []string) error {
 	go files.watch(ctx, hangups, func() {
 		f.tokens.reload(files.server, o.Logger)
 		end.reloadCertificate()
-	})
+	}, f.refresh)
 	return end.serve(files.server)
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/gopdq/gopdq/internal/data/load/postgres"
 	"github.com/gopdq/gopdq/internal/data/table"
 	"github.com/gopdq/gopdq/internal/server/watch"
 	"github.com/gopdq/gopdq/pdq"
@@ -57,7 +58,7 @@ func (s *servedFiles) offered(byFile [][]*pdq.Table) (all []*pdq.Table) {
 	for i, tables := range byFile {
 		for _, t := range tables[1:] {
 			if slices.ContainsFunc(all, func(other *pdq.Table) bool { return table.Fold(other.Name()) == table.Fold(t.Name()) }) {
-				s.options.Logger.Warn("a table is not served, since another has its name", "file", s.files[i].Path, "table", t.Name())
+				s.options.Logger.Warn("a table is not served, since another has its name", "file", postgres.Redact(s.files[i].Path), "table", t.Name())
 			} else {
 				all = append(all, t)
 			}
@@ -93,8 +94,10 @@ func (s *servedFiles) limitHeap() {
 	}
 }
 
-// watch reloads the files that change, and all of them after a hangup.
-func (s *servedFiles) watch(ctx context.Context, hangups <-chan os.Signal, onHangup func()) {
+// watch reloads the files that change, and all of them after a hangup. Nothing
+// shows that a PostgreSQL database has changed, so it is read each time refresh has passed.
+func (s *servedFiles) watch(ctx context.Context, hangups <-chan os.Signal, onHangup func(), refresh time.Duration) {
+	refreshed := time.Now()
 	for tick := time.Tick(watch.Interval); ; {
 		forced := false
 		select {
@@ -105,12 +108,13 @@ func (s *servedFiles) watch(ctx context.Context, hangups <-chan os.Signal, onHan
 			onHangup()
 		case <-tick:
 		}
+		due := refresh > 0 && time.Since(refreshed) >= refresh
 		for i, file := range s.files {
-			change := file.Poll(time.Now(), forced)
+			change := file.Poll(time.Now(), forced || due && postgres.IsURL(file.Path))
 			if grown := s.tables[i][0].Refresh(); change == watch.None || grown && !forced {
 				continue
 			}
-			logger := s.options.Logger.With("file", file.Path)
+			logger := s.options.Logger.With("file", postgres.Redact(file.Path))
 			if change == watch.StillOpen {
 				logger.Warn("the file is still open for writing, and may be incomplete")
 			}
@@ -119,6 +123,9 @@ func (s *servedFiles) watch(ctx context.Context, hangups <-chan os.Signal, onHan
 			} else {
 				logger.Info("reloaded", "table", s.tables[i][0].Name())
 			}
+		}
+		if due {
+			refreshed = time.Now()
 		}
 	}
 }

@@ -19,15 +19,15 @@ import (
 )
 
 const (
-	gzipMagic   = "\x1f\x8b"
-	zipMagic    = "PK\x03\x04"
-	sqliteMagic = "SQLite format 3\x00"
+	gzipMagic    = "\x1f\x8b"
+	zipMagic     = "PK\x03\x04"
+	parquetMagic = "PAR1\x15" // with the first byte of a page or of the footer, which no text has
+	sqliteMagic  = "SQLite format 3\x00"
 )
 
 // foreign lists the files that are refused by their first bytes.
 var foreign = []struct{ magic, what, hint string }{
 	{"\xd0\xcf\x11\xe0", "an old .xls workbook, or one with a password", "save it as .xlsx without a password, or as CSV"},
-	{"PAR1\x15", "a Parquet file", "export it as CSV"},
 	{"%PDF-", "a PDF file", "export the table as CSV"},
 	{"\xfd7zXZ", "compressed with xz", unpackHint},
 	{"\x28\xb5\x2f\xfd", "compressed with zstd", unpackHint},
@@ -68,6 +68,9 @@ func (l *loader) readGrid(in *bufio.Reader) (*grid.Grid, error) {
 	}
 	if l.sheet != "" {
 		return nil, report.BadOption("--sheet", l.sheet, "it applies only to .xlsx and SQLite files")
+	}
+	if l.format == parquetFormat || l.format == "" && (startsWith(in, parquetMagic) || l.ending == ".parquet") {
+		return l.readParquet(in)
 	}
 	for _, f := range foreign {
 		if startsWith(in, f.magic) {

@@ -1,7 +1,8 @@
 // Package load reads tables as people save them: delimited text in the usual
-// encodings, JSON, Excel workbooks and SQLite files, plain or compressed.
+// encodings, JSON, Excel workbooks, SQLite and Parquet files, plain or compressed,
+// and PostgreSQL databases.
 //
-// It works in two steps. A format's package (delimited, jsonrows, xlsx or sqlite)
+// It works in two steps. A format's package (such as delimited or parquet)
 // puts the cells, as written, in a grid, with the types that the file declares. Then
 // package infer decides each column's type from all of its cells. Whatever either
 // step skips or has to guess goes in a [Report].
@@ -10,8 +11,10 @@ package load
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"maps"
 	"os"
 	"path/filepath"
@@ -21,6 +24,7 @@ import (
 	"github.com/gopdq/gopdq/internal/base/render"
 	"github.com/gopdq/gopdq/internal/data/load/grid"
 	"github.com/gopdq/gopdq/internal/data/load/infer"
+	"github.com/gopdq/gopdq/internal/data/load/postgres"
 	"github.com/gopdq/gopdq/internal/data/load/report"
 	"github.com/gopdq/gopdq/internal/data/table"
 )
@@ -65,8 +69,13 @@ func open(ctx context.Context, path string, o Options, all bool) ([]Loaded, erro
 	if err != nil {
 		return nil, err
 	}
+	l.all = all
+	if postgres.IsURL(path) {
+		return l.loadPostgres(path)
+	}
 	file, err := os.Open(path)
-	if err != nil {
+	if failed, ok := errors.AsType[*fs.PathError](err); ok {
+		failed.Path = postgres.Redact(path) // it may be a mistyped URL
 		return nil, err
 	}
 	defer file.Close()
@@ -75,7 +84,7 @@ func open(ctx context.Context, path string, o Options, all bool) ([]Loaded, erro
 	} else if err == nil && info.Mode().IsRegular() {
 		l.path = path
 	}
-	l.ending, l.all = filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz")), all
+	l.ending = filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz"))
 	return l.load(path, file)
 }
 
@@ -98,6 +107,9 @@ func newLoader(ctx context.Context, name string, o Options) (*loader, error) {
 }
 
 func (l *loader) load(source string, r io.Reader) ([]Loaded, error) {
+	if len(l.tables) > 1 {
+		return nil, report.BadOption("--table", l.tables[1], "only a PostgreSQL database takes several")
+	}
 	tables, err := l.read(r)
 	if err == nil || l.columns != nil { // a misspelled --type may be the cause of err
 		err = cmp.Or(l.checkTypes(), err)

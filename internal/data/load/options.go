@@ -20,7 +20,7 @@ import (
 
 // Options override the guesses. The zero value guesses everything.
 type Options struct {
-	Format    string            // --input-format: csv, tsv, json, jsonl, xlsx or sqlite
+	Format    string            // --input-format: csv, tsv, json, jsonl, xlsx, sqlite or parquet
 	Encoding  string            // --encoding: a name such as utf-8, windows-1252 or shift_jis
 	Separator string            // --separator: a character, or comma, semicolon, tab, bar, space or none
 	Header    string            // --header: the line of the column names, from 1, or none
@@ -29,6 +29,7 @@ type Options struct {
 	Nulls     []string          // --null: cells that are NULL in every column
 	Types     map[string]string // --type: text, integer, decimal or date, by column
 	Sheet     string            // --sheet: a workbook's sheet, or an SQLite file's table
+	Tables    []string          // --table: a PostgreSQL database's tables; for a file, one is the same as Sheet
 	From      string            // a query's table, which is read under that name if a database has it
 }
 
@@ -36,12 +37,13 @@ type Options struct {
 var ErrOption = report.ErrOption
 
 const (
-	csvFormat    = "csv"
-	tsvFormat    = "tsv"
-	jsonFormat   = "json"
-	linesFormat  = "jsonl"
-	xlsxFormat   = "xlsx"
-	sqliteFormat = "sqlite"
+	csvFormat     = "csv"
+	tsvFormat     = "tsv"
+	jsonFormat    = "json"
+	linesFormat   = "jsonl"
+	xlsxFormat    = "xlsx"
+	sqliteFormat  = "sqlite"
+	parquetFormat = "parquet"
 )
 
 // settings are checked Options. A zero field is left to be guessed.
@@ -51,13 +53,14 @@ type settings struct {
 	separator   byte
 	header      int
 	sheet, from string
+	tables      []string
 	hints       infer.Hints
 }
 
 var (
 	formatNames = map[string]string{
 		"csv": csvFormat, "tsv": tsvFormat, "json": jsonFormat, "jsonl": linesFormat, "ndjson": linesFormat,
-		"xlsx": xlsxFormat, "sqlite": sqliteFormat,
+		"xlsx": xlsxFormat, "sqlite": sqliteFormat, "parquet": parquetFormat,
 	}
 	separatorNames = map[string]byte{
 		"comma": ',', "semicolon": ';', "tab": '\t', `\t`: '\t', "bar": '|', "pipe": '|', "space": ' ', "none": grid.NoSeparator,
@@ -76,9 +79,12 @@ func choose[T any](flag, value string, names map[string]T, hint string) (T, erro
 }
 
 func (o Options) parse() (settings, error) {
-	s := settings{sheet: o.Sheet, from: o.From}
+	s := settings{sheet: o.Sheet, from: o.From, tables: o.Tables}
+	if len(o.Tables) == 1 && s.sheet == "" {
+		s.sheet = o.Tables[0]
+	}
 	var errs [7]error
-	s.format, errs[0] = choose("--input-format", o.Format, formatNames, "use csv, tsv, json, jsonl, xlsx or sqlite")
+	s.format, errs[0] = choose("--input-format", o.Format, formatNames, "use csv, tsv, json, jsonl, xlsx, sqlite or parquet")
 	s.charset, errs[1] = parseCharset(o.Encoding)
 	s.separator, errs[2] = parseSeparator(o.Separator)
 	s.header, errs[3] = parseHeader(o.Header)

@@ -27,6 +27,8 @@ type Table struct {
 	Name    string
 	Rows    int
 	Columns []*Column
+	// Typed says that the source declares each column's type, even without a value in it.
+	Typed bool
 	// Fields are those nested in the columns' cells.
 	Fields []*Column
 	// Alias, if not empty, is a second name: a database's own for a table that is

@@ -28,7 +28,7 @@ const (
 	RTrim     Collation = "rtrim"     // SQLite's: trailing spaces do not count
 	Boolean   Collation = "boolean"   // true and false, in any letter case, equal 1 and 0
 	Instant   Collation = "instant"   // timestamps, by the time that they name
-	Magnitude Collation = "magnitude" // floats of any range, and the infinities
+	Magnitude Collation = "magnitude" // floats of any range, the infinities and, if Mixed, NaN
 )
 
 // Lookalike says what most cells of a text column look like. Ordering such a

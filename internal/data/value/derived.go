@@ -23,7 +23,7 @@ func Offered(t *table.Table, wanted func(name string, role table.Role) bool) *ta
 		if c.Keyed() && wanted(c.Name, table.Key) {
 			offered.Columns = append(offered.Columns, keyColumn(c, t.Rows))
 		}
-		if c.Mixed && c.Numbers && !c.Blobs && wanted(c.Name, table.Operand) {
+		if c.Mixed && c.Numbers && !c.Blobs && c.Collation != table.Magnitude && wanted(c.Name, table.Operand) {
 			if operand, ok := operandColumn(c, t.Rows); ok {
 				offered.Columns = append(offered.Columns, operand)
 			}
@@ -60,7 +60,7 @@ func operandColumn(c *table.Column, rows int) (*table.Column, bool) {
 
 func keyColumn(c *table.Column, rows int) *table.Column {
 	kind := table.Text
-	if c.Collation == table.Instant || c.Collation == table.Magnitude {
+	if c.Collation == table.Instant || c.Collation == table.Magnitude && !c.Mixed {
 		kind = table.Decimal
 	}
 	b := table.NewBuilder(c.Name, kind, rows)

@@ -37,6 +37,27 @@ type Declaration struct {
 	Affinity  table.Affinity // empty for text
 	Collation table.Collation
 	Boolean   bool
+	// Type is set by a source that holds every cell to its column's type.
+	Type Type
+}
+
+// Type is a column's declared type. The zero Type is none.
+type Type uint8
+
+// The types. A number is spelled as it prints, or as +Inf, -Inf or NaN. A date or
+// timestamp is in ISO form.
+const (
+	Texts Type = iota + 1
+	Integers
+	Decimals // floats too: they never divide as integers
+	Booleans
+	Moments // dates or timestamps
+	Blobs
+)
+
+// Storage returns that of the type's cells.
+func (t Type) Storage() Storage {
+	return [...]Storage{Integers: AsNumber, Decimals: AsFloat, Booleans: AsTruth, Blobs: AsBlob}[t]
 }
 
 // Column packs its cells in chunks that are never copied. A cell is a varint

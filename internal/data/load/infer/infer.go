@@ -69,6 +69,9 @@ func Table(ctx context.Context, name string, g *grid.Grid, h Hints) (*table.Tabl
 	}
 	said.AddTo(&g.Report)
 	t, err := table.New(name, g.Rows, slices.Clip(built[:len(g.Columns)]))
+	if err == nil {
+		t.Typed = g.Columns[0].Declared.Type != 0
+	}
 	if err == nil && len(g.Fields) > 0 {
 		t.Fields = built[len(g.Columns):]
 	}
@@ -142,6 +145,9 @@ func (c *column) convert(shown numeral.Styles) (built *table.Column, err error) 
 	}
 	if len(c.marks) > 0 {
 		c.note("%s was read as NULL; --type COLUMN=text keeps it", report.Listed(c.marks, 5))
+	}
+	if c.Declared.Type == grid.Decimals && built.Kind == table.Integer && !c.forced {
+		built.Kind = table.Decimal
 	}
 	c.noteBroken(built)
 	if built.Kind == table.Text && c.traits.Collation == "" {

@@ -25,6 +25,8 @@ func (s *sighting) see(row int, text string) {
 // survey decides the column's kind, or checks the one that --type gives.
 func (c *column) survey() error {
 	switch {
+	case !c.forced && c.Declared.Type != 0:
+		c.kind = c.takeType()
 	case !c.forced && c.grid.Source == grid.FromDatabase:
 		c.kind = c.inferDeclared()
 	case !c.forced:
