@@ -68,7 +68,7 @@ func parse(root fs.FS) (files []source, err error) {
 		switch base := path.Base(name); {
 		case err != nil || name == ".":
 			return err
-		case entry.IsDir() && (name == rawCalls || base == "testdata" || base[0] == '.' || base[0] == '_'):
+		case entry.IsDir() && (name == rawCalls || base == "testdata" || base == "node_modules" || base[0] == '.' || base[0] == '_'):
 			return fs.SkipDir
 		case entry.IsDir() || path.Ext(name) != ".go" || strings.HasSuffix(name, "_test.go"):
 			return nil

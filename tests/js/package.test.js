@@ -48,7 +48,7 @@ test('the types check a program', () => {
     // @ts-expect-error
     const odd = new PdqError('query', '').code === 'none'`)
   for (const modules of [['nodenext'], ['preserve', '--moduleResolution', 'bundler']]) {
-    assert.equal(run(join(root, 'node_modules/.bin/tsc'), ['--noEmit', '--strict', '--target', 'es2022', '--module', ...modules, 'typed.ts']), '')
+    assert.equal(run(join(root, 'node_modules/.bin/tsc'), ['--noEmit', '--strict', '--skipDefaultLibCheck', '--target', 'es2022', '--module', ...modules, 'typed.ts']), '')
   }
 })
 
@@ -68,7 +68,7 @@ test('a scan reports progress, and leaves the main thread free', async () => {
   const before = performance.eventLoopUtilization()
   const { rows, stats } = await db.query('SELECT count(*) AS n WHERE born = ?', ['2000-01-01'], { scan: true, onProgress: (done) => heard.push(done) })
   assert.ok(performance.eventLoopUtilization(before).utilization < 0.5)
-  assert.deepEqual([rows, stats.access], [[{ n: 5000 }], 'scan'])
+  assert.deepEqual([rows, stats.access], [[{ n: 8000 }], 'scan'])
   assert.deepEqual(heard, heard.toSorted())
   assert.ok(heard.length > 2 && heard.at(-1) === 1)
 })
@@ -80,7 +80,7 @@ test('the server gets no constant, and the same lengths for any', async () => {
     assert.ok(seen.every(({ sent }) => !Buffer.from(sent).includes(name)))
     return seen.map(({ url, sent, received }) => [url, sent.length, received.length])
   }
-  await watch('Person 1')
+  await watch('Jones')
   const present = await watch('Smith')
   assert.match(present.at(-1)[0], /query$/)
   assert.deepEqual(await watch('Nobody of that name'), present)

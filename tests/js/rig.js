@@ -1,5 +1,6 @@
 // What the tests of the package and of the page share.
 import { execFileSync, spawn } from 'node:child_process'
+import { hash } from 'node:crypto'
 import { once } from 'node:events'
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
@@ -40,9 +41,9 @@ export async function serve(...args) {
 
 export const markup = '<img src=x onerror=alert(1)>'
 
-/** Writes a table of awkward cells, with enough other rows for an index to have pages. */
+/** Writes a table of awkward cells, with so many other rows that a client does not fetch a whole index. */
 export function writePeople() {
-  const others = Array.from({ length: 5000 }, (_, i) => `${i + 10},Person ${i},2000-01-01,${i}.5`)
+  const others = Array.from({ length: 8000 }, (_, i) => `${i + 10},${hash('sha512', String(i))},2000-01-01,${i}.5`)
   return write('people.csv', [
     'id,name,born,balance',
     '1,Smith,1990-05-17,12345678901234567890.01',

@@ -3,7 +3,7 @@ import { connect, type Connection, type Exchange } from 'gopdq'
 import { byId, element, fill } from './dom.js'
 import { count } from './format.js'
 import { examplesFor, showTables } from './tables.js'
-import { clearServer, showShape, showTraffic } from './theirs.js'
+import { clearServer, showShape, showTraffic, stepAfter } from './theirs.js'
 import { clearRows, showProblem, showRows, showStatus } from './yours.js'
 
 const url = byId('url', HTMLInputElement)
@@ -81,6 +81,7 @@ async function query(connection: Connection, signal: AbortSignal): Promise<strin
     onExchange: (exchange: Exchange) => {
       exchanges.push(exchange)
       showTraffic(exchanges)
+      showStatus(stepAfter(exchange))
     },
   }
   // This fetches the schema, so it goes first: a request after the query would tell
@@ -88,6 +89,7 @@ async function query(connection: Connection, signal: AbortSignal): Promise<strin
   showShape(await connection.explain(text, [], options))
   const result = await connection.query(text, [], options)
   showRows(result)
+  showTraffic(exchanges, true)
   const seconds = ((performance.now() - start) / 1000).toFixed(2)
   return `${result.stats.matches.toLocaleString('en')} of ${count(result.stats.rows, 'row')} matched, in ${seconds} s`
 }

@@ -28,7 +28,8 @@ export function showShape(explanation: string): void {
 
 const purposes: Record<string, string> = {
   tables: 'Public schema',
-  blobs: 'Public directory',
+  blobs: 'Public index',
+  evaluate: 'Blinded keys',
   check: 'Check of the cost',
   keys: 'Keys, sent once',
   query: 'Query and answer',
@@ -39,13 +40,18 @@ function purposeOf({ url }: Exchange): string {
   return purposes[route] ?? route
 }
 
+/** Says what the client does after a request. Only new keys follow a check. */
+export function stepAfter(exchange: Exchange): string {
+  return purposeOf(exchange) === purposes.check ? 'Making keys, once for this kind of query…' : 'Asking…'
+}
+
 function total(exchanges: Exchange[], way: 'sent' | 'received'): string {
   return size(exchanges.reduce((sum, exchange) => sum + exchange[way].length, 0))
 }
 
 const sampleBytes = 96
 
-export function showTraffic(exchanges: Exchange[]): void {
+export function showTraffic(exchanges: Exchange[], answered = false): void {
   const row = (purpose: string) => {
     const own = exchanges.filter((exchange) => purposeOf(exchange) === purpose)
     return element('tr', {}, element('th', { scope: 'row' }, purpose),
@@ -61,6 +67,8 @@ export function showTraffic(exchanges: Exchange[]): void {
     parts.push(
       element('p', { className: 'cipher', ariaHidden: 'true' }, Array.from(sample, (byte) => byte.toString(16).padStart(2, '0')).join('')),
       element('p', { className: 'caption' }, 'Bytes from the middle of your query, as they were sent.'))
+  } else if (answered) {
+    parts.push(element('p', { className: 'caption' }, 'No query was sent: this index is small, so the page fetches all of it.'))
   }
   fill('traffic', ...parts)
   fill('totals', `${total(exchanges, 'sent')} sent, ${total(exchanges, 'received')} received`)
