@@ -28,8 +28,8 @@ import (
 
 func init() { sql.Register("pdq", pdqDriver{}) }
 
-// MaxRows, anywhere among a query's arguments, is the most rows that may match
-// that query. It fills no ? mark.
+// MaxRows is the most rows that may match a query. It stands anywhere among the
+// query's arguments, and fills no ? mark.
 type MaxRows int
 
 // NewConnector returns what [sql.OpenDB] needs to ask through a client.

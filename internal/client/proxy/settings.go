@@ -57,10 +57,11 @@ func (e *effects) apply(name, value string) error {
 			return wrong("give a number from 1 to " + strconv.Itoa(shape.MaxRows))
 		}
 	case "scan":
-		var ok bool
-		if e.query.Scan, ok = dialect.Truth(value); !ok {
+		on, ok := dialect.Truth(value)
+		if !ok {
 			return wrong("give on or off")
 		}
+		e.query.Scan = on
 	case "statement_timeout":
 		if _, err := strconv.Atoi(value); err == nil {
 			value += "ms"

@@ -20,11 +20,12 @@ type Origins []string
 func ParseOrigins(sites []string) (Origins, error) {
 	origins := make(Origins, len(sites))
 	for i, site := range sites {
-		var ok bool
-		if origins[i], ok = originOf(site); !ok {
+		origin, ok := originOf(site)
+		if !ok {
 			return nil, fault.Usage("--allow-origin %s does not name one site\n"+
 				"hint: write its scheme, host and any port, with no path or *, as in https://app.example or http://localhost:5173", site)
 		}
+		origins[i] = origin
 	}
 	return origins, nil
 }
