@@ -80,7 +80,9 @@ func (l *clearLibrary) Shape() (int, uint64)          { return 1 << l.LogN, l.T 
 func (l *clearLibrary) Level(ct *vector) (int, error) { return ct.level, nil }
 
 func (l *clearLibrary) Prepare(slots he.SlotVector, like *vector) (he.Plaintext, error) {
+	l.mu.Lock()
 	l.prepared++
+	l.mu.Unlock()
 	return l.result(like.level, func(i int) uint64 { return slots[i] })
 }
 
@@ -111,8 +113,10 @@ func (l *clearLibrary) Rotate(ct *vector, by int) (*vector, error) {
 	if !slices.Contains(l.Rotations, by) {
 		return nil, fmt.Errorf("no key for rotation %d", by)
 	}
+	l.mu.Lock()
 	l.rotated++
 	l.used[by] = true
+	l.mu.Unlock()
 	columns := 1 << (l.LogN - 1)
 	return l.result(ct.level, func(i int) uint64 { return ct.slots[i&columns+(i+by)%columns] })
 }

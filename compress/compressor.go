@@ -19,10 +19,12 @@ type Compressor[C any] struct {
 	scheme he.Slots[C]
 	table  [][]uint32 // for the form Table: word, then position
 
-	mu     sync.Mutex
-	cache  map[diagonal]prepared
-	cached int // bytes
+	mu     sync.Mutex // held by a call
 	closed bool
+
+	caching sync.Mutex // held by one of its threads
+	cache   map[diagonal]prepared
+	cached  int // bytes
 }
 
 // New returns a Compressor for a plan of any form but Table.

@@ -23,24 +23,36 @@ func (c *Compressor[C]) prepare(d diagonal, like C) (pt he.Plaintext, kept bool,
 	if err != nil {
 		return nil, false, err
 	}
-	if old, ok := c.cache[d]; ok {
-		if old.level >= level {
-			return old.plaintext, true, nil
-		}
-		old.plaintext.Free()
-		delete(c.cache, d)
-		c.cached -= c.bytes(old.level)
+	if old := c.kept(d, level); old != nil {
+		return old, true, nil
 	}
 	pt, err = c.scheme.Prepare(c.slotsOf(d), like)
 	if err != nil {
 		return nil, false, err
 	}
+	c.caching.Lock()
+	defer c.caching.Unlock()
 	kept = c.bytes(level) <= c.plan.opts.CacheBytes-c.cached
 	if kept {
 		c.cache[d] = prepared{pt, level}
 		c.cached += c.bytes(level)
 	}
 	return pt, kept, nil
+}
+
+// kept returns a cached diagonal, or drops it if it is below the level. No two
+// threads ask for the same one.
+func (c *Compressor[C]) kept(d diagonal, level int) he.Plaintext {
+	c.caching.Lock()
+	defer c.caching.Unlock()
+	old, ok := c.cache[d]
+	if !ok || old.level >= level {
+		return old.plaintext
+	}
+	old.plaintext.Free()
+	delete(c.cache, d)
+	c.cached -= c.bytes(old.level)
+	return nil
 }
 
 // bytes is the size of a plaintext with a word for each slot and prime.

@@ -42,6 +42,9 @@ type Options struct {
 	// calls. 0 stands for 512 MiB, and a negative number keeps none. The two
 	// sides need not agree on it.
 	CacheBytes int
+	// Threads is how many cores a Compressor uses. 0 stands for all. The two sides
+	// need not agree on it either.
+	Threads int
 }
 
 const (

@@ -1,8 +1,11 @@
 package compress
 
 import (
+	"cmp"
 	"context"
+	"sync"
 
+	"github.com/gopdq/gopdq/internal/base/par"
 	"github.com/gopdq/gopdq/internal/he"
 )
 
@@ -14,7 +17,9 @@ type held[C any] struct{ ct C }
 // and finish releases whatever is left.
 type run[C any] struct {
 	*Compressor[C]
-	ctx  context.Context
+	ctx context.Context
+
+	mu   sync.Mutex
 	live map[*held[C]]bool // made in this run, and not yet released
 	err  error
 }
@@ -24,27 +29,43 @@ func borrow[C any](cts []C) func(i int) *held[C] {
 	return func(i int) *held[C] { return &held[C]{cts[i]} }
 }
 
-func (r *run[C]) ok() bool {
-	if r.err == nil {
-		r.err = r.ctx.Err()
-	}
+// note keeps the first error, and reports whether there has been none.
+func (r *run[C]) note(err error) bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.err = cmp.Or(r.err, err)
 	return r.err == nil
+}
+
+func (r *run[C]) ok() bool { return r.note(r.ctx.Err()) }
+
+// each runs n jobs side by side.
+func (r *run[C]) each(n int, job func(i int)) {
+	r.note(par.For(r.ctx, par.Threads(r.plan.opts.Threads), n, func(i int) error {
+		job(i)
+		return nil
+	}))
 }
 
 func (r *run[C]) do(op func() (C, error)) *held[C] {
 	if !r.ok() {
 		return nil
 	}
-	h := &held[C]{}
-	h.ct, r.err = op()
-	if r.err != nil {
+	ct, err := op()
+	if err != nil {
+		r.note(err)
 		return nil
 	}
+	h := &held[C]{ct}
+	r.mu.Lock()
+	defer r.mu.Unlock()
 	r.live[h] = true
 	return h
 }
 
 func (r *run[C]) release(hs ...*held[C]) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
 	for _, h := range hs {
 		if r.live[h] {
 			delete(r.live, h)

@@ -33,6 +33,9 @@ func GaloisElements(params bgv.Parameters, rotations []int, swapRows bool) []uin
 // It has params.MaxSlots slots in the order of bgv.Encoder, and is safe for
 // concurrent use.
 //
+// It is about ten times as fast if every prime is below 2^50, as those of a LogQ and LogP
+// up to 49 are. It then keeps a copy of each key that it has used.
+//
 // Ciphertexts may have any level that the keys cover, and any scale. An answer
 // keeps the lowest level of its inputs, less the plan's Depth.
 func NewScheme(params bgv.Parameters, keys rlwe.EvaluationKeySet) (_ he.Scheme[*rlwe.Ciphertext], err error) {
@@ -45,14 +48,16 @@ func NewScheme(params bgv.Parameters, keys rlwe.EvaluationKeySet) (_ he.Scheme[*
 	}
 	// Lattigo's evaluator writes to a map for a key that it has not seen before.
 	elements := keys.GetGaloisKeysList()
-	return he.Wrap[*rlwe.Ciphertext](&bgvScheme{params, bgv.NewEvaluator(params, keys), slices.Clone(elements)}), nil
+	eval := bgv.NewEvaluator(params, keys)
+	return he.Wrap[*rlwe.Ciphertext](&bgvScheme{params, eval, slices.Clone(elements), arithmeticOf(stock{params, eval})}), nil
 }
 
-// bgvScheme is he.Slots on the stock evaluator.
+// bgvScheme is he.Slots for Lattigo's own ciphertexts.
 type bgvScheme struct {
 	params   bgv.Parameters
 	eval     *bgv.Evaluator
 	elements []uint64 // that have a key
+	math     arithmetic
 }
 
 // schemeRecover turns Lattigo's panics on malformed values into errors.
@@ -110,7 +115,7 @@ func (s *bgvScheme) Add(x, y *rlwe.Ciphertext) (_ *rlwe.Ciphertext, err error) {
 	if err := s.check(x, y); err != nil {
 		return nil, err
 	}
-	return s.eval.AddNew(x, y)
+	return s.math.add(x, y)
 }
 
 func (s *bgvScheme) Mul(x, y *rlwe.Ciphertext) (_ *rlwe.Ciphertext, err error) {
@@ -156,9 +161,7 @@ func (s *bgvScheme) automorphism(ct *rlwe.Ciphertext, element uint64) (_ *rlwe.C
 	if err := s.checkKey(&key.EvaluationKey, ct.Level()); err != nil {
 		return nil, err
 	}
-	out := bgv.NewCiphertext(s.params, 1, ct.Level())
-	return out, s.eval.Automorphism(ct, element, out)
+	return s.math.automorphism(ct, key)
 }
 
-// Release leaves the ciphertext to the garbage collector.
-func (s *bgvScheme) Release(*rlwe.Ciphertext) {}
+func (s *bgvScheme) Release(ct *rlwe.Ciphertext) { s.math.release(ct) }

@@ -7,12 +7,11 @@ import (
 
 	"github.com/tuneinsight/lattigo/v6/core/rlwe"
 	"github.com/tuneinsight/lattigo/v6/ring"
-	"github.com/tuneinsight/lattigo/v6/schemes/bgv"
 
 	"github.com/gopdq/gopdq/internal/he"
 )
 
-// bgvFactor is a multiplicand of scale 1, in NTT and Montgomery form.
+// bgvFactor is a multiplicand of scale 1, in the form of its scheme's arithmetic.
 type bgvFactor struct{ poly ring.Poly }
 
 func (f *bgvFactor) Free() { f.poly = ring.Poly{} }
@@ -38,8 +37,7 @@ func (s *bgvScheme) Prepare(slots he.SlotVector, like *rlwe.Ciphertext) (_ he.Pl
 			row[j*gap] = m + shift&-((t/2-m)>>63) // m - t modulo q, where m is above t/2
 		}
 	}
-	ringQ.MForm(poly, poly) // reduces too
-	ringQ.NTT(poly, poly)
+	s.math.factor(poly)
 	return &bgvFactor{poly}, nil
 }
 
@@ -57,23 +55,19 @@ func (s *bgvScheme) DotPlain(xs []*rlwe.Ciphertext, ys []he.Plaintext) (_ *rlwe.
 	for _, x := range xs {
 		level = min(level, x.Level())
 	}
-	ringQ, sum := s.params.RingQ().AtLevel(level), bgv.NewCiphertext(s.params, 1, level)
-	*sum.MetaData = *xs[0].MetaData
+	ringQ, factors := s.params.RingQ().AtLevel(level), make([]ring.Poly, len(xs))
 	for i, x := range xs {
 		y, _ := ys[i].(*bgvFactor)
 		if y == nil || y.poly.Level() < level || y.poly.N() != s.params.N() {
 			return nil, errors.New("lattigo: a plaintext was not prepared for this ciphertext")
 		}
-		factor := y.poly
-		if x.Scale.Cmp(sum.Scale) != 0 {
-			factor = ringQ.NewPoly()
-			ringQ.MulScalarBigint(y.poly, s.ratio(sum.Scale, x.Scale), factor)
-		}
-		for k, part := range x.Value {
-			ringQ.MulCoeffsMontgomeryThenAdd(part, factor, sum.Value[k])
+		factors[i] = y.poly
+		if x.Scale.Cmp(xs[0].Scale) != 0 {
+			factors[i] = ringQ.NewPoly()
+			ringQ.MulScalarBigint(y.poly, s.ratio(xs[0].Scale, x.Scale), factors[i])
 		}
 	}
-	return sum, nil
+	return s.math.dot(level, xs, factors), nil
 }
 
 // ratio returns a/b modulo t, centred.

@@ -55,7 +55,7 @@ func (p programs) baseline(b *testing.B, args string) bench.Millis {
 }
 
 // ours runs pdq bench on that kernel, or on the best one for "".
-func ours[T bench.CompFigures | bench.AnswerFigures](b *testing.B, p programs, kernel, args string) (figures T) {
+func ours[T bench.CompFigures | bench.AnswerFigures | bench.LookupFigures](b *testing.B, p programs, kernel, args string) (figures T) {
 	b.Helper()
 	cmd := exec.CommandContext(b.Context(), p.pdq, strings.Fields("bench "+args+" --format json")...)
 	cmd.Env = append(os.Environ(), "PDQ_KERNEL="+kernel)

@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -22,13 +23,20 @@ import (
 const standardBaseline = "answer 65536 24 64"
 
 func BenchmarkComp(b *testing.B) {
+	paperRows(b, func(b *testing.B, p programs, row bench.Workload) func() bench.Millis {
+		return func() bench.Millis {
+			return ours[bench.CompFigures](b, p, "", fmt.Sprintf("comp --length %d --sparsity %d", row.Length, row.Sparsity)).Comp
+		}
+	})
+}
+
+// paperRows holds a way to compress against the baseline's, in each of the paper's experiments.
+func paperRows(b *testing.B, timer func(*testing.B, programs, bench.Workload) func() bench.Millis) {
 	p, rows := build(b), bench.Experiments()
 	ratios := make([]float64, len(rows))
 	for i, row := range rows {
 		b.Run(fmt.Sprintf("N=%d/s=%d", row.Length, row.Sparsity), func(b *testing.B) {
-			ratios[i] = compare(b, "baseline", func() bench.Millis {
-				return ours[bench.CompFigures](b, p, "", fmt.Sprintf("comp --length %d --sparsity %d", row.Length, row.Sparsity)).Comp
-			}, func() bench.Millis {
+			ratios[i] = compare(b, "baseline", timer(b, p, bench.Workload{Length: row.Length, Sparsity: row.Sparsity}), func() bench.Millis {
 				return p.baseline(b, fmt.Sprintf("comp %d %d", row.Length, row.Sparsity))
 			})
 		})
@@ -87,4 +95,18 @@ func BenchmarkMillionRows(b *testing.B) {
 		return figures.Answer
 	}, func() bench.Millis { return p.baseline(b, standardBaseline) })
 	b.ReportMetric(float64(peak)/1e9, "peak-GB")
+}
+
+// BenchmarkLookup holds lookups in 2^20 rows against the baseline's scan of 65,536.
+func BenchmarkLookup(b *testing.B) {
+	p := build(b)
+	lookup := func(b *testing.B, flags string) func() bench.Millis {
+		return func() bench.Millis { return ours[bench.LookupFigures](b, p, "", "lookup "+flags).Answer }
+	}
+	for _, flags := range []string{"--keys 1", "--keys 1000 --runs 3"} {
+		b.Run(strings.Fields(flags)[1]+"-keys", func(b *testing.B) {
+			compare(b, "baseline", lookup(b, flags), func() bench.Millis { return p.baseline(b, standardBaseline) })
+		})
+	}
+	b.Run("two-threads", func(b *testing.B) { compare(b, "one-thread", lookup(b, "--threads 2"), lookup(b, "--threads 1")) })
 }
