@@ -34,13 +34,18 @@ func Offered(t *table.Table, wanted func(name string, role table.Role) bool) *ta
 
 var leadingNumber = regexp.MustCompile(`^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?`)
 
+// LeadingNumber returns the number that a text starts with, as it is spelled, or "0".
+func LeadingNumber(text string) string {
+	return cmp.Or(leadingNumber.FindString(strings.TrimLeft(text, asciiSpace)), "0")
+}
+
 // operandColumn holds what SQLite sums of a column of numbers and text: the number
 // that a text starts with, or else 0. It fails where a column cannot hold those.
 func operandColumn(c *table.Column, rows int) (*table.Column, bool) {
 	b := table.NewBuilder(c.Name, table.Decimal, rows)
 	for row := range rows {
 		text := strings.TrimLeft(c.String(row), asciiSpace)
-		n, ok := table.ScanNumber(cmp.Or(leadingNumber.FindString(text), "0"))
+		n, ok := table.ScanNumber(LeadingNumber(text))
 		switch {
 		case !ok || text == "+Inf" || text == "-Inf":
 			return nil, false

@@ -19,7 +19,7 @@ func (v Value) Key(t table.Traits) Value {
 	case v.IsNull():
 		return v
 	case t.Mixed:
-		return v.collated(t.Collation).tagged()
+		return v.Collated(t.Collation).tagged()
 	case v.Type == Blob && t.Blobs:
 		return String(v.Text)
 	case v.Type == Blob:
@@ -34,11 +34,11 @@ func (v Value) Key(t table.Traits) Value {
 			return truth.For(table.Text)
 		}
 	}
-	return v.collated(t.Collation)
+	return v.Collated(t.Collation)
 }
 
-// collated applies SQLite's own collations, which concern only text.
-func (v Value) collated(c table.Collation) Value {
+// Collated applies SQLite's own collations, which concern only text.
+func (v Value) Collated(c table.Collation) Value {
 	switch {
 	case v.Type != Text && v.Type != Date:
 		return v

@@ -33,7 +33,7 @@ func (p *Pair) Compare(x, y Value) int {
 	if a.convertsToNumber() || b.convertsToNumber() {
 		x, y = x.Numeric(), y.Numeric()
 	}
-	return Compare(x.collated(a.Collation), y.collated(a.Collation))
+	return Compare(x.Collated(a.Collation), y.Collated(a.Collation))
 }
 
 // AllNumbers reports whether every cell stands for a number, if perhaps an infinite one.

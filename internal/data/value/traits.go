@@ -77,7 +77,7 @@ func (v Value) Converted(t Typing) Value {
 		}
 	case t.Collation == table.Instant:
 		return v
-	case kind == table.Date:
+	case kind == table.Date && (t.Affinity != table.ToNothing || !v.IsNumber()):
 		return v.For(kind).asDate(t.Traits)
 	}
 	switch {
