@@ -66,7 +66,8 @@ func (c *Client) Query(ctx context.Context, q Query) (*Result, error) {
 }
 
 // Explain says, for people to read, what the server would learn from a query,
-// how it would run and what would travel. It fetches the schema and sends nothing.
+// how it would run and what would travel. It fetches the schema, and sends nothing
+// but the expressions that the server would compute. It fails where the query would be refused.
 func (c *Client) Explain(ctx context.Context, q Query) (string, error) {
 	return c.core().Explain(ctx, q.core())
 }

@@ -15,6 +15,8 @@ type Query struct {
 	// [Decimal], *big.Int, *big.Rat, []byte for a BLOB, and time.Time, which is an
 	// instant against timestamps and else the date that it shows.
 	// A slice of them fills IN (?), with up to 256 values, or 4,096 through an index.
+	// $1 is ?1. Marks such as :name take the values in the order in which they first
+	// stand, or else by name from a map[string]any, which is then the only argument.
 	Args []any
 	// MaxRows is the most rows that may match. The server sees it, and the
 	// answer's size grows with it. The default is 128, or the padded length of a
@@ -22,6 +24,9 @@ type Query struct {
 	MaxRows int
 	// Scan has every row tested, even where an index would answer.
 	Scan bool
+	// Top lets LIMIT and DISTINCT work on more matches than MaxRows. The server then sees
+	// what ORDER BY orders the rows by, or what DISTINCT compares.
+	Top bool
 	// Progress, if not nil, hears how much of the work is done, from 0 to 1. It
 	// is called from one goroutine at a time.
 	Progress func(done float64)
@@ -30,7 +35,7 @@ type Query struct {
 }
 
 func (q Query) core() core.Query {
-	return core.Query{SQL: q.SQL, Args: q.Args, MaxRows: q.MaxRows, Scan: q.Scan, Progress: q.Progress}
+	return core.Query{SQL: q.SQL, Args: q.Args, MaxRows: q.MaxRows, Scan: q.Scan, Top: q.Top, Progress: q.Progress}
 }
 
 // Decimal is an exact number, spelled in digits with no exponent.
@@ -62,7 +67,8 @@ type Stats struct {
 	Prepare, Answer, Recover time.Duration
 	// KeyBytes is 0 when the server already held the keys.
 	QueryBytes, AnswerBytes, KeyBytes int64
-	// DirectoryBytes is 0 when no index was used, or its directory was at hand.
+	// DirectoryBytes counts an index's directory, unless it was at hand, or the server's
+	// description of the expressions and groups that it computed.
 	DirectoryBytes int64
 	// Access is "index" or "scan".
 	Access string

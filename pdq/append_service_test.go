@@ -58,7 +58,7 @@ func TestAClientThatWouldLeaveOutAppendedRowsIsRefused(t *testing.T) {
 	require.NoError(t, err)
 	header := p.Round().Header
 	header.Merges = false
-	_, err = client.server.inner.Judge(&header, nil)
+	_, err = client.server.inner.Judge(t.Context(), &header, nil)
 	require.ErrorContains(t, err, "upgrade the client")
 }
 

@@ -160,10 +160,10 @@ func TestUnfitLookupsAreRefused(t *testing.T) {
 		func(l *api.Lookup) { l.Baby, l.Giant = 2, 1 },
 	} {
 		header := p.LookupRound().Header
-		_, err := s.server.inner.Judge(&header, nil)
+		_, err := s.server.inner.Judge(t.Context(), &header, nil)
 		require.NoError(t, err)
 		spoil(header.Lookup)
-		_, err = s.server.inner.Judge(&header, nil)
+		_, err = s.server.inner.Judge(t.Context(), &header, nil)
 		require.ErrorIs(t, err, ErrDamaged, "%+v", header.Lookup)
 	}
 }

@@ -174,7 +174,7 @@ func TestIndexOnlyRefusesScansAndNamesTheIndexes(t *testing.T) {
 	require.NoError(t, err)
 	header := p.Round().Header
 	header.Schema = s.served(t).Digest
-	_, err = s.server.inner.Judge(&header, nil)
+	_, err = s.server.inner.Judge(t.Context(), &header, nil)
 	require.ErrorIs(t, err, ErrQuery)
 	_, err = NewServer(ServerOptions{IndexOnly: true}, contacts(t, 1, ""))
 	require.ErrorIs(t, err, ErrOption)

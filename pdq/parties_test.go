@@ -18,7 +18,7 @@ import (
 )
 
 func prepare(t testing.TB, client *Client, q Query) (*core.Prepared, error) {
-	return (*core.Client)(client).Prepare(t.Context(), core.Query{SQL: q.SQL, Args: q.Args, MaxRows: q.MaxRows, Scan: q.Scan})
+	return (*core.Client)(client).Prepare(t.Context(), core.Query{SQL: q.SQL, Args: q.Args, MaxRows: q.MaxRows, Scan: q.Scan, Top: q.Top})
 }
 
 // parties is a query taken apart, so that a test can look between its steps.

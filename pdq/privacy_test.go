@@ -236,7 +236,7 @@ func TestTwoSidedSchemaAndLimits(t *testing.T) {
 	require.NoError(t, err)
 	header := st.Round().Header
 	header.Shape.Columns = []int{2}
-	_, err = client.server.inner.Judge(&header, nil)
+	_, err = client.server.inner.Judge(t.Context(), &header, nil)
 	require.ErrorIs(t, err, ErrQuery)
 
 	o.Search = []string{"nane"}

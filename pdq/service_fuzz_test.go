@@ -113,7 +113,7 @@ func FuzzQuery(f *testing.F) {
 		}
 		var header api.QueryHeader
 		require.NoError(t, json.NewDecoder(strings.NewReader(text)).Decode(&header))
-		j, err := server.inner.Judge(&header, nil)
+		j, err := server.inner.Judge(t.Context(), &header, nil)
 		require.NoError(t, err)
 		spec, _ := json.Marshal(j.Keys)
 		text = strings.Replace(text, "$K", serviceUploadAfresh(t, server, serviceKeysFor(spec, 0, nil)), 1)

@@ -94,7 +94,7 @@ func addEngineFlags(cmd *cobra.Command, engine *string, threads *int) {
 // addServerFlags adds the flags that a served file and a queried one share.
 func addServerFlags(cmd *cobra.Command, o *pdq.ServerOptions) {
 	addEngineFlags(cmd, &o.Engine, &o.Threads)
-	cmd.Flags().StringArrayVar(&o.Indexes, "index", nil, "build an index on these `COLUMNS`, as name or city,born (repeatable)")
+	cmd.Flags().StringArrayVar(&o.Indexes, "index", nil, "build an index on these `COLUMNS`, as name, city,born or fold(name) (repeatable)")
 	cmd.Flags().BoolVar(&o.IndexOnly, "index-only", false, "refuse every query that no index answers")
 	cmd.Flags().BoolVar(&o.TwoSided, "two-sided", false, "hide from the client all but the matching rows")
 }

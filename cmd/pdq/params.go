@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/gopdq/gopdq/internal/data/load"
 
@@ -34,7 +35,7 @@ func (paramFlag) String() string { return "" }
 func (paramFlag) Type() string   { return "stringArray" }
 
 func (p *params) add(cmd *cobra.Command) {
-	cmd.Flags().Var(paramFlag{p, false}, "param", "the `VALUE` of the next ? in the query (repeatable)")
+	cmd.Flags().Var(paramFlag{p, false}, "param", "the `VALUE` of the next ? in the query, or NAME=VALUE for :NAME (repeatable)")
 	cmd.Flags().Var(paramFlag{p, true}, "param-file", "a `FILE` with one value a line, for the next ? in IN (?); - is stdin")
 }
 
@@ -56,4 +57,21 @@ func (p params) values(ctx context.Context) (args []any, err error) {
 		args = append(args, list)
 	}
 	return args, nil
+}
+
+// byName reads the values as NAME=VALUE, if each is so and names another of the query's marks.
+func byName(names map[string]int, args []any) []any {
+	given := map[string]any{}
+	for _, arg := range args {
+		text, _ := arg.(string)
+		name, value, found := strings.Cut(text, "=")
+		name = strings.TrimLeft(name, ":@$")
+		if _, known := names[name]; found && known {
+			given[name] = value
+		}
+	}
+	if len(given) == 0 || len(given) < len(args) {
+		return args
+	}
+	return []any{given}
 }

@@ -19,10 +19,10 @@ import (
 
 // queryFlags are those of query and explain.
 type queryFlags struct {
-	source  sourceFlags
-	maxRows int
-	scan    bool
-	params  params
+	source    sourceFlags
+	maxRows   int
+	scan, top bool
+	params    params
 }
 
 func (f *queryFlags) add(cmd *cobra.Command) {
@@ -30,6 +30,7 @@ func (f *queryFlags) add(cmd *cobra.Command) {
 	cmd.Flags().IntVar(&f.maxRows, "max-rows", 128, "the most rows that may match; the server sees this bound")
 	f.params.add(cmd)
 	cmd.Flags().BoolVar(&f.scan, "scan", false, "test every row, even where an index would answer")
+	cmd.Flags().BoolVar(&f.top, "top", false, "let LIMIT and DISTINCT work on any number of matches; the server sees what orders the rows")
 }
 
 // maxSQL is more than the parser takes, so that it is the one to refuse.
@@ -37,7 +38,7 @@ const maxSQL = 1 << 20
 
 // prepare takes the arguments SOURCE and SQL.
 func (f *queryFlags) prepare(ctx context.Context, cmd *cobra.Command, args []string) (*pdq.Client, pdq.Query, error) {
-	q := pdq.Query{SQL: args[1], Scan: f.scan}
+	q := pdq.Query{SQL: args[1], Scan: f.scan, Top: f.top}
 	if cmd.Flags().Changed("max-rows") {
 		q.MaxRows = f.maxRows
 		if q.MaxRows < 1 {
@@ -61,8 +62,11 @@ func (f *queryFlags) prepare(ctx context.Context, cmd *cobra.Command, args []str
 		}
 		q.SQL = charset.Unicode(text)
 	}
-	if parsed, err := sql.Parse(q.SQL); err == nil && parsed.From != nil { // the client reports an error
-		f.source.read.options.From = parsed.From.Name
+	if parsed, err := sql.Parse(q.SQL); err == nil { // the client reports an error
+		q.Args = byName(parsed.Named, q.Args)
+		if parsed.From != nil {
+			f.source.read.options.From = parsed.From.Name
+		}
 	}
 	client, _, err := f.source.connect(ctx, cmd, args[0], false)
 	return client, q, err
@@ -81,6 +85,8 @@ func newQuery() *cobra.Command {
 		Long:  "Run a private query. On a file, pdq plays both the client and the server.\n\n" + sourceHelp,
 		Example: `  pdq query people.csv "SELECT * FROM people WHERE name = 'Smith'"
   pdq query people.csv "SELECT name, born WHERE balance < ?" --param -500 --max-rows 512
+  pdq query people.csv "SELECT city, count(*), max(balance) WHERE fold(name) = fold(:who) GROUP BY city" --param who=Muller
+  pdq query people.csv "SELECT * WHERE born >= '1990' ORDER BY balance DESC LIMIT 5" --top
   pdq query people.csv --index name "SELECT name, city WHERE name IN (?)" --param-file contacts.txt
   pdq query http://127.0.0.1:8470 "SELECT avg(balance) FROM people WHERE name LIKE 'Sm%'"
   pdq query people.pdq - --key owner.key < query.sql`,

@@ -2,65 +2,53 @@ package client
 
 import (
 	"errors"
-	"slices"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
-	"github.com/gopdq/gopdq/internal/client/seek"
 	"github.com/gopdq/gopdq/internal/data/batches"
-	"github.com/gopdq/gopdq/internal/data/schema"
+	"github.com/gopdq/gopdq/internal/data/expr"
 	"github.com/gopdq/gopdq/internal/data/table"
 	"github.com/gopdq/gopdq/internal/data/value"
 )
 
-// withAppended reads what the server's table gave, and adds the matches among the rows
+// withAppended reads what the server's table gave, and finds the matches among the rows
 // that have been appended to it, which the client holds in the clear.
-func (p *Prepared) withAppended(read reading) (rows [][]value.Value, matches int, err error) {
-	rows, matches, err = read()
+func (p *Prepared) withAppended(read reading) (fetched [][]value.Value, appended []expr.Row, matches int, err error) {
+	fetched, matches, err = read()
 	if _, tooMany := errors.AsType[*TooManyRowsError](err); err != nil && !tooMany || p.Table.appended.Batches == nil {
-		return rows, matches, err
+		return fetched, nil, matches, err
 	}
-	found, widened, err := p.appendedMatches()
-	if err != nil {
-		return nil, 0, fault.As(fault.ErrDamaged, err)
+	if appended, err = p.appendedMatches(); err != nil {
+		return nil, nil, 0, err
 	}
-	matches += len(found)
-	if p.Shape.Aggregate() {
-		return [][]value.Value{seek.AddTotals(rows[0], widened, &p.Shape, found)}, matches, nil
+	matches += len(appended)
+	if !p.Shape.Aggregate() && matches > p.Shape.MaxRows {
+		return nil, nil, matches, tooMany(p.Schema, matches, p.Shape.MaxRows)
 	}
-	if matches > p.Shape.MaxRows {
-		return nil, matches, tooMany(p.Table.Schema, matches, p.Shape.MaxRows)
-	}
-	return append(rows, seek.Fetched(widened, &p.Shape, found, len(found))...), matches, nil
+	return fetched, appended, matches, nil
 }
 
-// appendedMatches also returns the schema with scales that are fine enough for them.
-func (p *Prepared) appendedMatches() (found []seek.Row, widened *schema.Schema, err error) {
-	widened = new(*p.Table.Schema)
-	widened.Columns = slices.Clone(widened.Columns)
+func (p *Prepared) appendedMatches() (found []expr.Row, err error) {
+	stored := *p.Schema
+	stored.Columns = stored.Columns[:len(stored.Columns)-len(p.Computed)]
 	for _, batch := range p.Table.appended.Batches {
-		columns, err := batches.Columns(widened, batch)
+		columns, err := batches.Columns(&stored, batch)
 		if err != nil {
-			return nil, nil, err
-		}
-		for i, c := range columns {
-			widened.Columns[i].Scale = max(widened.Columns[i].Scale, c.Scale)
+			return nil, fault.As(fault.ErrDamaged, err)
 		}
 		for row := range batch.Rows {
 			cell := func(column int) value.Value {
 				v := value.Cell(columns[column], row)
-				if v.IsNumber() && widened.Columns[column].Kind == table.Decimal {
+				if v.IsNumber() && stored.Columns[column].Kind == table.Decimal {
 					v.Type = value.Decimal // a later batch may have made it so
 				}
 				return v
 			}
-			if p.Shape.Where.Matches(p.Constants, cell) {
-				cells := make([]value.Value, len(columns))
-				for i := range cells {
-					cells[i] = cell(i)
-				}
-				found = append(found, seek.Row{Cells: cells})
+			if matches, err := p.Matches(cell); err != nil {
+				return nil, err
+			} else if matches {
+				found = append(found, cell)
 			}
 		}
 	}
-	return found, widened, nil
+	return found, nil
 }

@@ -5,12 +5,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
 	"github.com/gopdq/gopdq/internal/client/keystore"
 	"github.com/gopdq/gopdq/internal/client/remote"
 	"github.com/gopdq/gopdq/internal/client/seek"
+	"github.com/gopdq/gopdq/internal/data/expr"
 	"github.com/gopdq/gopdq/internal/data/value"
 )
 
@@ -46,6 +49,8 @@ type call struct {
 	// lost is the key set that the server has said it does not hold.
 	lost      string
 	evaluated evaluated
+	// later estimates the server's seconds for the rounds after the one in hand.
+	later float64
 	// failure is this attempt's first that the server must not see. spoiled lists the
 	// key sets of all answers that did not decode.
 	failure error
@@ -57,7 +62,7 @@ func (c *Client) Query(ctx context.Context, q Query) (*Result, error) {
 	call := &call{Client: c, start: time.Now(), progress: progress{report: q.Progress}}
 	defer call.end()
 	for attempt := 1; ; attempt++ {
-		call.failure = nil
+		call.failure, call.later = nil, 0
 		result, err := call.attempt(ctx, q)
 		if _, behind := errors.AsType[*keystore.StaleCopyError](err); behind && attempt == 1 {
 			continue
@@ -90,31 +95,52 @@ func (c *call) attempt(ctx context.Context, q Query) (*Result, error) {
 		return nil, err
 	}
 	c.failure = p.refusal
-	access := c.scan
-	if p.Path != nil {
-		access = c.lookUp
+	run := c.oneRound
+	if p.surveys != nil {
+		run = c.surveyed
 	}
-	a, read, err := access(ctx, p)
+	end, err := run(ctx, p)
+	if errors.Is(err, fault.ErrTooCostly) {
+		err = p.withIndexHint(err)
+	}
 	if err != nil {
 		return nil, err
 	}
 	c.progress.finish()
 	notes := c.tell(p)
-	var fetched [][]value.Value
-	var matches int
-	err = c.last(a, func() (err error) {
-		fetched, matches, err = p.withAppended(read)
-		return err
-	})
+	rows, matches, err := end()
+	if tooMany, ok := errors.AsType[*TooManyRowsError](err); ok {
+		tooMany.advice = p.advice
+	}
 	if err != nil {
 		return nil, err
 	}
-	rows, err := p.Apply(fetched, p.Table.Schema.TwoSided)
-	if err != nil {
-		return nil, err
-	}
-	c.stats.Rows, c.stats.Matches, c.stats.Recover = p.Table.Rows(), matches, time.Since(c.arrived)
+	c.stats.Rows, c.stats.Matches, c.stats.Recover = p.Schema.Rows+p.Table.appended.Rows(), matches, time.Since(c.arrived)
+	c.stats.DirectoryBytes += p.outlineBytes()
 	return &Result{Columns: p.Names, Types: p.Types, Rows: rows, Notes: notes, Stats: c.stats}, nil
+}
+
+// ending reads a query's answers, after its last request. It returns the result's rows
+// and the number of matches.
+type ending func() (rows [][]value.Value, matches int, err error)
+
+func (c *call) oneRound(ctx context.Context, p *Prepared) (ending, error) {
+	access := c.scan
+	if p.Path != nil {
+		access = c.lookUp
+	}
+	a, read, err := access(ctx, p)
+	return func() (rows [][]value.Value, matches int, err error) {
+		var appended []expr.Row
+		err = c.last(a, func() (err error) {
+			rows, appended, matches, err = p.withAppended(read)
+			return err
+		})
+		if err == nil {
+			rows, err = p.Apply(rows, p.Schema.TwoSided, appended...)
+		}
+		return rows, matches, err
+	}, err
 }
 
 // reading decrypts what an access path has fetched, after its last request. It returns
@@ -124,10 +150,35 @@ type reading func() (rows [][]value.Value, matches int, err error)
 func (c *call) scan(ctx context.Context, p *Prepared) (answer, reading, error) {
 	c.stats.Access = "scan"
 	a, err := c.exchange(ctx, c.round(p))
-	if errors.Is(err, fault.ErrTooCostly) {
-		if key := seek.Helpful(p.Table.Schema, &p.Shape, p.Constants); key != nil {
-			err = fmt.Errorf("%w; or have it serve with --index %s", err, p.Table.Schema.IndexName(key))
-		}
-	}
 	return a, func() ([][]value.Value, int, error) { return p.Recover(a.secrets, a.ciphertexts) }, err
+}
+
+// helpfulIndex returns the --index that might answer in place of a scan, or "".
+func (p *Prepared) helpfulIndex() string {
+	s := p.Shape
+	if p.surveys != nil {
+		s = p.ReadingAll()
+	}
+	key := seek.Helpful(p.Schema, &s, p.Constants)
+	unwritten := func(column int) bool {
+		return p.Schema.Columns[column].Node != nil && p.Schema.Columns[column].Node.Op == "compare"
+	}
+	if p.Path != nil || key == nil || slices.ContainsFunc(key, unwritten) {
+		return ""
+	}
+	name := p.Schema.IndexName(key)
+	if slices.ContainsFunc(key, func(column int) bool { return p.Schema.Columns[column].Node != nil }) {
+		if !strings.ContainsAny(name, "\"$`!\\") {
+			return `"` + name + `"`
+		}
+		return "'" + strings.ReplaceAll(name, "'", `'\''`) + "'"
+	}
+	return name
+}
+
+func (p *Prepared) withIndexHint(err error) error {
+	if index := p.helpfulIndex(); index != "" {
+		return fmt.Errorf("%w; or have it serve with --index %s", err, index)
+	}
+	return err
 }

@@ -15,17 +15,20 @@ import (
 	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/protocol/api"
+	"github.com/gopdq/gopdq/internal/protocol/packing"
 	"github.com/gopdq/gopdq/internal/protocol/plan"
-	"github.com/gopdq/gopdq/internal/protocol/shape"
 )
 
 // Explain says, for people to read, what the server would learn from a query,
-// how it would run and what would travel.
+// how it would run and what would travel. It fails where the server would refuse.
 func (c *Client) Explain(ctx context.Context, q Query) (string, error) {
 	p, err := c.Prepare(ctx, q)
 	c.server.HangUp()
 	if err != nil {
 		return "", err
+	}
+	if err := p.checkLimits(); err != nil {
+		return "", p.withIndexHint(err)
 	}
 	c.tell(p)
 	var e explanation
@@ -33,10 +36,27 @@ func (c *Client) Explain(ctx context.Context, q Query) (string, error) {
 		e.lookup(p)
 		return e.String(), nil
 	}
-	e.learns(p.Plan)
-	e.steps(p.Plan, seek.Helpful(p.Table.Schema, &p.Shape, p.Constants))
-	e.bytes(p.Plan, p.Round())
+	e.learns(p)
+	e.steps(p)
+	e.bytes(p)
 	return e.String(), nil
+}
+
+// checkLimits holds each round to the limits that the server publishes.
+func (p *Prepared) checkLimits() error {
+	if p.Path != nil {
+		if p.Path.Fetch != seek.Some {
+			return nil
+		}
+		r := p.LookupRound()
+		return p.Schema.Limits.Check(r.Seconds, r.Keys.Peak(0))
+	}
+	for _, r := range p.rounds() {
+		if err := p.Schema.Limits.Check(r.Plan.Seconds, r.Plan.Keys.Peak(r.Plan.Held()+r.Plan.Bytes)); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 type explanation struct{ strings.Builder }
@@ -54,61 +74,44 @@ func (e *explanation) line(label, format string, args ...any) {
 
 func size(bytes int64) string { return humanize.Bytes(uint64(bytes)) }
 
-func (e *explanation) learns(p *plan.Plan) {
-	t, q := p.Schema, p.Shape
-	e.heading("The server learns")
-	e.line("table", "%s", t.Name)
-	e.line("condition", "%s", q.Where.Spell(t))
-	var asked []string
-	for _, column := range q.Columns {
-		asked = append(asked, shape.Name(t, column))
-	}
-	for _, total := range q.Totals {
-		asked = append(asked, map[bool]string{false: "count", true: "count and sum"}[total.Sum]+" of "+total.Of.Spell(t))
-	}
-	if q.Aggregate() {
-		e.line("totals", "%s", strings.Join(append([]string{"count of rows"}, asked...), ", "))
-		e.line("", "arithmetic inside an aggregate (the function f) is public, with its numbers")
-	} else {
-		e.line("columns", "%s", strings.Join(asked, ", "))
-		e.line("", "the function f is public as far as these columns; the client does the arithmetic")
-		e.line("bound", "at most %d rows are wanted", q.MaxRows)
-	}
-	e.heading("The server does not learn")
-	e.line("constants", "their values, their lengths beyond the sizes above, or whether they occur")
-	e.line("matches", "which rows match, or how many")
-	e.line("the rest", "ORDER BY, LIMIT and DISTINCT, which run in the client")
-	if t.Encrypted != nil {
-		e.line("the data", "the table is encrypted")
-	}
-	if t.TwoSided {
-		e.heading("The client learns")
-		e.line("two-sided", "the matching rows, without their places, and the table's public shape")
-	}
-}
-
 func describeRing(r he.Params) string {
-	return fmt.Sprintf("ring 2^%d, log QP %d of at most %d", r.LogN, r.LogQP(), he.MaxLogQP(r.LogN))
+	return fmt.Sprintf("ring 2^%d, modulus of %d bits where %d are secure", r.LogN, r.LogQP(), he.MaxLogQP(r.LogN))
 }
 
-func (e *explanation) steps(p *plan.Plan, helpful []int) {
-	l := p.Comp
+func (e *explanation) steps(p *Prepared) {
+	rounds := p.rounds()
 	e.heading("Plan")
 	e.line("access", "scan: every row is tested")
-	if helpful != nil {
-		e.line("", "an index would be faster: --index %s", p.Schema.IndexName(helpful))
+	if index := p.helpfulIndex(); index != "" {
+		e.line("", "an index would be faster: --index %s", index)
 	}
+	if p.surveys == nil && p.Grouping != nil && !p.Shape.Aggregate() {
+		e.line("groups", "%s", p.advice)
+	}
+	var seconds float64
+	var memory int64
+	for i, r := range rounds {
+		if len(rounds) > 1 {
+			e.line(fmt.Sprint("round ", i+1), "of %d, which are always all sent", len(rounds))
+		}
+		e.round(r.Plan)
+		_, keyMemory := r.Plan.Keys.Cost()
+		seconds, memory = seconds+r.Plan.Seconds, max(memory, r.Plan.Bytes+keyMemory)
+	}
+	e.line("security", "128 bits in every ring; a wrong result has probability at most 2^-40")
+	e.line("server", "about %v of one core with AVX-512 IFMA, in %s", roughly(seconds), size(memory))
+}
+
+func (e *explanation) round(p *plan.Plan) {
+	l := p.Comp
 	e.line("engine", "%s, plaintext prime %d", p.Schema.Engine, p.Big.T)
-	e.line("Match", "%s; depth %d, %d encrypted numbers, blocks of rows: %d", describeRing(l.Big), p.Program.Depth(), p.Program.Entries(), l.Blocks())
-	if p.Shape.Aggregate() {
-		e.line("Mask, sum", "%s; %d words a row", describeRing(l.Small), len(l.Sums))
+	e.line("matching", "%s; depth %d, %d encrypted numbers, blocks of rows: %d", describeRing(l.Big), p.Program.Depth(), p.Program.Entries(), l.Blocks())
+	if l.Summary == (packing.Totals{}) {
+		e.line("summing", "%s; %d words a row", describeRing(l.Small), len(p.Words.Words))
 	} else {
-		e.line("Mask, Comp", "%s; %d words a row, %d power sums, %d baby steps", describeRing(l.Small), len(l.Sums), l.Sums[0], l.Baby)
+		e.line("compressing", "%s; %d words a row, %d power sums, %d baby steps", describeRing(l.Small), len(l.Sums), l.Sums[0], l.Baby)
 	}
 	e.line("answer", "%s", describeRing(l.Final))
-	e.line("security", "128 bits in every ring; a wrong result has probability at most 2^-40")
-	_, keyMemory := p.Keys.Cost()
-	e.line("server", "about %v of one core with AVX-512 IFMA, in %s", roughly(p.Seconds), size(p.Bytes+keyMemory))
 }
 
 // wideBytes is the share of an answer from which a column is worth a mention.
@@ -117,14 +120,24 @@ const wideBytes = 32 << 10
 // NoDigest has the length of a digest, for working out sizes.
 var NoDigest = strings.Repeat("0", 2*sha256.Size)
 
-// traffic gives the bytes of a round, and returns those of its answer.
-func (e *explanation) traffic(r *Round, keysAreSent string) (answer int64) {
-	answer = r.Exchange.AnswerSize(api.AnswerHeader{Engine: r.Header.Engine, Kernel: "avx2", Query: NoDigest})
+func (r *Round) answerSize() int64 {
+	return r.Exchange.AnswerSize(api.AnswerHeader{Engine: r.Header.Engine, Kernel: "avx2", Query: NoDigest})
+}
+
+// traffic gives the bytes of all the rounds.
+func (e *explanation) traffic(keysAreSent string, rounds ...*Round) {
+	var query, answer, keys int64
+	sent := map[string]bool{}
+	for _, r := range rounds {
+		query, answer = query+r.Exchange.QuerySize(r.Header)+int64(len(NoDigest)), answer+r.answerSize()
+		if !sent[r.Keys.Digest()] {
+			keys, sent[r.Keys.Digest()] = keys+r.Keys.Size(), true
+		}
+	}
 	e.heading("Bytes")
-	e.line("query", "%s", size(r.Exchange.QuerySize(r.Header)+int64(len(NoDigest))))
+	e.line("query", "%s", size(query))
 	e.line("answer", "%s", size(answer))
-	e.line("keys", "%s, %s", size(r.Keys.Size()), keysAreSent)
-	return answer
+	e.line("keys", "%s, %s", size(keys), keysAreSent)
 }
 
 func (e *explanation) table(t *schema.Schema) {
@@ -135,14 +148,27 @@ func (e *explanation) table(t *schema.Schema) {
 	}
 }
 
-func (e *explanation) bytes(p *plan.Plan, r *Round) {
-	answer := e.traffic(r, "once for each shape of query")
+func (e *explanation) bytes(p *Prepared) {
+	var rounds []*Round
+	for _, r := range p.rounds() {
+		rounds = append(rounds, r.Round())
+	}
+	e.traffic("once for each shape of query", rounds...)
+	if outlines := p.outlineBytes(); outlines > 0 {
+		e.line("outline", "%s, which describes the computed columns and the groups", size(outlines))
+	}
 	e.table(p.Schema)
+	for i, r := range p.rounds() {
+		e.wideColumns(r.Plan, rounds[i].answerSize())
+	}
+}
+
+func (e *explanation) wideColumns(p *plan.Plan, answer int64) {
 	for i, column := range p.Shape.Columns {
 		field := p.Words.Fields[i]
 		if share := int64(float64(answer) * p.Comp.Share(field.From, field.To)); share >= wideBytes && field.Spelled() {
 			e.line("wide column", "%s has cells of up to %s bytes, and takes %s of the answer",
-				shape.Name(p.Schema, column), humanize.Comma(int64(field.Bytes)), size(share))
+				p.Schema.SQL(column), humanize.Comma(int64(field.Bytes)), size(share))
 		}
 	}
 }

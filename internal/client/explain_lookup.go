@@ -72,5 +72,5 @@ func (e *explanation) fetch(r *Round) {
 	e.line("fetch", "privately, on %s in %s", r.Header.Engine, describeRing(r.Keys.Big))
 	e.line("security", "128 bits; a wrong page fails its seal")
 	e.line("server", "about %v of one core with AVX-512 IFMA", roughly(r.Seconds))
-	e.traffic(r, "once for all lookups")
+	e.traffic("once for all lookups", r)
 }

@@ -1,14 +1,12 @@
 package client
 
 import (
-	"bytes"
 	"context"
 
 	"github.com/gopdq/gopdq/internal/client/keystore"
 	"github.com/gopdq/gopdq/internal/client/ownerkey"
 	"github.com/gopdq/gopdq/internal/client/secrets"
 	"github.com/gopdq/gopdq/internal/protocol/keys"
-	"github.com/gopdq/gopdq/internal/protocol/wire"
 )
 
 // keyName names a key set, in the store and in the server.
@@ -68,11 +66,11 @@ func (t *Table) NewSecrets(rings keys.Rings) (secrets.Secrets, error) {
 
 // upload makes and sends keys, once the server has said that it would take the query.
 func (c *call) upload(ctx context.Context, r *Round) (keystore.Entry, error) {
-	var header bytes.Buffer
-	if _, err := wire.NewWriter(&header, wire.Query, r.Header).Close(); err != nil {
+	header, err := r.Header.Bare()
+	if err != nil {
 		return keystore.Entry{}, err
 	}
-	if err := c.patiently(ctx, func() error { return c.server.Check(ctx, header.Bytes()) }); err != nil {
+	if err := c.patiently(ctx, func() error { return c.server.Check(ctx, header) }); err != nil {
 		return keystore.Entry{}, err
 	}
 	own, err := r.Table.NewSecrets(r.Keys.Rings)
@@ -80,7 +78,7 @@ func (c *call) upload(ctx context.Context, r *Round) (keystore.Entry, error) {
 		return keystore.Entry{}, err
 	}
 	making, _ := r.Keys.Cost()
-	set, digest, err := own.Generate(ctx, r.Table.Engine, r.Keys, c.options.Threads, c.progress.stage(making/(making+r.Seconds)))
+	set, digest, err := own.Generate(ctx, r.Table.Engine, r.Keys, c.options.Threads, c.progress.stage(making/(making+r.Seconds+c.later)))
 	if err != nil {
 		return keystore.Entry{}, err
 	}

@@ -2,6 +2,7 @@ package client
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
@@ -55,7 +56,7 @@ func (c *call) lookUp(ctx context.Context, p *Prepared) (answer, reading, error)
 		if !p.Shape.Aggregate() && matches > p.Shape.MaxRows {
 			return nil, matches, tooMany(t, matches, p.Shape.MaxRows)
 		}
-		return seek.Fetched(t, &p.Shape, found, matches), matches, nil
+		return seek.Fetched(&p.Shape, found, matches), matches, nil
 	}, err
 }
 
@@ -70,6 +71,9 @@ func searchAllowance(p *Prepared) time.Duration {
 }
 
 func damagedIndex(p *Prepared, cause error) error {
+	if errors.Is(cause, fault.ErrQuery) { // an expression has failed on a row
+		return cause
+	}
 	return fault.New(fault.ErrDamaged, "the answer from the index %s is damaged: %w\nhint: ask again, or go round the index with --scan",
 		p.Table.Schema.IndexName(p.Path.Index.Columns), cause)
 }

@@ -19,16 +19,23 @@ type Query struct {
 	Args     []any
 	MaxRows  int
 	Scan     bool
+	Top      bool
 	Progress func(done float64)
 }
 
-// Prepared is a query that is bound and planned. Nothing of it has been sent.
+// Prepared is a query that is bound and planned. Nothing of it has been sent but its views.
 type Prepared struct {
 	*bind.Query
 	Table *Table
-	// Path leads through an index. Without one, Plan is that of a scan.
-	Path *seek.Path
-	Plan *plan.Plan
+	// Path leads through an index. Without one, Plan is that of a scan, unless the
+	// query needs rows arranged, and so has surveys.
+	Path    *seek.Path
+	Plan    *plan.Plan
+	surveys []*survey
+	// views are all that the server has been asked about, whether or not a round reads them.
+	views []*viewed
+	// advice is the way out, besides a larger bound, if too many rows match.
+	advice string
 
 	// refusal is the query's result, if not nil. It is to be sent all the same: see
 	// bind.ConstantError.
@@ -69,6 +76,7 @@ func (c *Client) prepare(ctx context.Context, q Query) (*Prepared, error) {
 		return nil, err
 	}
 	start := time.Now()
+	statement.Top = q.Top
 	p.Query, err = statement.Bind(p.Table.Schema, q.MaxRows)
 	if _, ok := errors.AsType[*bind.ConstantError](err); ok && c.url != "" {
 		p.refusal = err
@@ -76,25 +84,69 @@ func (c *Client) prepare(ctx context.Context, q Query) (*Prepared, error) {
 		return nil, err
 	}
 	c.veil(start, bindAllowance(&p.Shape.Where))
-	if err := p.choose(q); err != nil {
+	if err := c.choose(ctx, p, q); err != nil {
 		return nil, cmp.Or(p.refusal, err)
 	}
 	return p, nil
 }
 
-// choose settles the access path.
-func (p *Prepared) choose(q Query) (err error) {
-	t := p.Table.Schema
-	if !q.Scan {
-		p.Path = seek.Choose(t, &p.Shape, p.Constants)
-	}
-	if p.Path != nil {
+// choose settles the access path, from the schema and the shape alone.
+func (c *Client) choose(ctx context.Context, p *Prepared, q Query) (err error) {
+	p.advice = topAdvice(p)
+	if !q.Scan && p.chooseIndex() {
 		return nil
 	}
-	if err := p.Shape.Validate(t); err != nil {
+	switch g := p.Grouping; {
+	case p.Top && (g == nil || !p.Schema.Views):
+		err = c.planTop(ctx, p)
+	case g != nil && len(g.Keys)+len(g.Sets) > 0:
+		err = c.planGroups(ctx, p)
+	}
+	if err != nil || p.surveys != nil {
 		return err
 	}
-	p.refusal = cmp.Or(p.refusal, shape.DropUnscannable(t, p.Constants))
-	p.Plan, err = plan.Choose(t, &p.Shape)
+	computed := p.Computed
+	if !p.Shape.Aggregate() {
+		computed = computed[:p.Tested]
+	}
+	t, err := c.view(ctx, p, computed, shape.View{})
+	if err != nil {
+		return err
+	}
+	return p.plan(t)
+}
+
+// chooseIndex reports whether an index gives all that a scan would. Where the result is
+// more than a count or the rows within the bound, it must give every match.
+func (p *Prepared) chooseIndex() bool {
+	shapes := []shape.Shape{p.Shape}
+	if g := p.Grouping; p.Top || g != nil && (!p.Shape.Aggregate() || len(g.Totals) > 0) {
+		shapes[0] = p.ReadingAll()
+		fetchedAnyway := g == nil && unordered(p.Schema) != "" || !p.Schema.Views || p.Schema.IndexOnly
+		if fetchedAnyway && !p.Shape.Aggregate() && !(p.Top && p.Filtered) { // a scan could do no better
+			shapes = append(shapes, p.Shape)
+		}
+	}
+	for i, s := range shapes {
+		p.Path = seek.Choose(p.Schema, &shapes[i], p.Constants)
+		if p.Path != nil {
+			p.Shape, p.Table.Schema = s, p.Schema
+			return true
+		}
+	}
+	return false
+}
+
+// plan makes p a scan of a table or a view.
+func (p *Prepared) plan(t *Table) (err error) {
+	p.Table = t
+	if t.view != nil {
+		p.Shape.View = &t.view.View
+	}
+	if err := p.Shape.Validate(t.Schema); err != nil {
+		return err
+	}
+	p.refusal = cmp.Or(p.refusal, shape.DropUnscannable(t.Schema, p.Constants))
+	p.Plan, err = plan.Choose(t.Schema, &p.Shape)
 	return err
 }

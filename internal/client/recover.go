@@ -19,13 +19,9 @@ var errCount = errors.New("it counts more rows than there are")
 // Recover is the paper's Recover. It returns the matching rows' cells, or one
 // row of totals, and the number of matches.
 func (p *Prepared) Recover(own secrets.Secrets, packets []packing.Packet) (rows [][]value.Value, matches int, err error) {
-	secret, err := own.In(p.Table.Engine, p.Plan.Comp.Final)
+	sums, err := p.unpack(own, packets)
 	if err != nil {
 		return nil, 0, err
-	}
-	sums, err := p.Plan.Comp.Unpack(secret, packets, p.Plan.Program.Scale())
-	if err != nil {
-		return nil, 0, undecodable(err)
 	}
 	if p.Shape.Aggregate() {
 		rows, matches, err = totals(p.Plan, sums)
@@ -39,6 +35,18 @@ func (p *Prepared) Recover(own secrets.Secrets, packets []packing.Packet) (rows 
 		return nil, 0, errFalseMatch
 	}
 	return rows, matches, err
+}
+
+func (p *Prepared) unpack(own secrets.Secrets, packets []packing.Packet) ([][]uint64, error) {
+	secret, err := own.In(p.Table.Engine, p.Plan.Comp.Final)
+	if err != nil {
+		return nil, err
+	}
+	sums, err := p.Plan.Comp.Unpack(secret, packets, p.Plan.Program.Scale())
+	if err != nil {
+		return nil, undecodable(err)
+	}
+	return sums, nil
 }
 
 var errFalseMatch = fault.New(fault.ErrDamaged, "the answer holds a row that does not meet the condition\n"+
@@ -104,19 +112,25 @@ func totals(p *plan.Plan, classes [][]uint64) (rows [][]value.Value, matches int
 			sums[word] += sum
 		}
 	}
+	row, err := totalsOf(p, sums)
+	return [][]value.Value{row}, int(sums[0]), err
+}
+
+// totalsOf returns that row, given the sum of each word.
+func totalsOf(p *plan.Plan, sums []uint64) ([]value.Value, error) {
 	if sums[0] > uint64(p.Schema.Rows) {
-		return nil, 0, errCount
+		return nil, errCount
 	}
 	row := []value.Value{value.Int(int64(sums[0]))}
-	for i, total := range p.Words.Fields {
+	for i, total := range p.Words.Fields[:len(p.Shape.Totals)] {
 		count, sum := sums[total.From], value.Value{}
 		if count > sums[0] {
-			return nil, 0, errCount
+			return nil, errCount
 		}
 		if p.Shape.Totals[i].Sum {
 			sum = words.Sum(total.Column, p.Words.Words[total.From+1:total.To], sums[total.From+1:total.To], count)
 		}
 		row = append(row, value.Int(int64(count)), sum)
 	}
-	return [][]value.Value{row}, int(sums[0]), nil
+	return row, nil
 }

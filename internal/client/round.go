@@ -37,6 +37,9 @@ func (t *Table) header() api.QueryHeader {
 func (p *Prepared) Round() *Round {
 	header := p.Table.header()
 	header.Shape, header.Choice = p.Shape, p.Plan.Choice
+	if p.Table.view != nil {
+		header.Outline = p.Table.view.digest
+	}
 	return &Round{
 		Table: p.Table, Header: header, Keys: p.Plan.Keys, Exchange: api.ExchangeOf(p.Plan),
 		Messages: p.Plan.Matcher.Messages(p.Constants), Seconds: p.Plan.Seconds,
@@ -86,7 +89,7 @@ func (c *call) exchange(ctx context.Context, r *Round) (answer, error) {
 		return answer{}, err
 	}
 	c.stats.Prepare = time.Since(c.start)
-	request := api.Request{Message: query, Limit: r.Exchange.AnswerLimit(), Progress: c.progress.stage(1), Seconds: r.Seconds}
+	request := api.Request{Message: query, Limit: r.Exchange.AnswerLimit(), Progress: c.progress.stage(r.Seconds / (r.Seconds + c.later)), Seconds: r.Seconds}
 	var reply api.Reply
 	err = c.patiently(ctx, func() (err error) {
 		reply, err = c.server.Answer(ctx, request)

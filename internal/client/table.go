@@ -27,6 +27,8 @@ type Table struct {
 	sealer   *ownerkey.Sealer
 	appended ownerkey.Appended
 	merges   bool
+	// view is not nil where Schema is that of a view.
+	view *viewed
 }
 
 // Rows returns the number of rows, with the appended ones.

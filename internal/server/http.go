@@ -30,8 +30,15 @@ func (s *Server) newHandler() http.Handler {
 		},
 		Blob:     s.blob,
 		Evaluate: s.Evaluate,
-		PutKeys:  s.PutKeys,
-		Check:    s.Check,
+		Outline: func(ctx context.Context, frame io.Reader) (plain, gzipped []byte, err error) {
+			v, err := s.outline(ctx, frame)
+			if err != nil {
+				return nil, nil, err
+			}
+			return v.published, v.gzipped(), nil
+		},
+		PutKeys: s.PutKeys,
+		Check:   s.Check,
 		Answer: func(ctx context.Context, frame io.Reader, send func([]byte, time.Duration)) error {
 			return s.Answer(ctx, frame, func(float64) {}, func(r api.Reply) { send(r.Message, r.Took) })
 		},

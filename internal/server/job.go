@@ -3,9 +3,9 @@ package server
 import (
 	"context"
 	"errors"
-	"time"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/protocol/api"
 	"github.com/gopdq/gopdq/internal/protocol/circuit"
@@ -46,7 +46,7 @@ func (s *Server) tableOf(header *api.QueryHeader) (*Served, error) {
 }
 
 // Judge plans a query and holds it to the limits, from its header alone.
-func (s *Server) Judge(header *api.QueryHeader, claim circuit.Claim) (*Job, error) {
+func (s *Server) Judge(ctx context.Context, header *api.QueryHeader, claim circuit.Claim) (*Job, error) {
 	t, err := s.tableOf(header)
 	if err != nil {
 		return nil, err
@@ -55,26 +55,52 @@ func (s *Server) Judge(header *api.QueryHeader, claim circuit.Claim) (*Job, erro
 	if header.Lookup != nil {
 		j, err = s.lookupJob(t, header.Lookup)
 	} else {
-		j, err = s.scanJob(t, header, claim)
+		j, err = s.scanJob(ctx, t, header, claim)
 	}
 	if err != nil {
 		return nil, err
 	}
-	if limit := s.options.MaxWork; s.options.limited() && j.seconds > limit.Seconds() {
-		return nil, fault.New(fault.ErrTooCostly, "the query is about %s of work, and the server allows %s\n"+
-			"hint: use fewer conditions, columns or --max-rows, or have the server's --max-work raised",
-			time.Duration(j.seconds*float64(time.Second)).Round(time.Millisecond), limit)
-	}
-	held, loading := j.Keys.Memory()
-	return j, s.Pool.Fits(max(loading, held+j.waiting+j.running))
+	return j, s.limits().Check(j.seconds, j.Keys.Peak(j.waiting+j.running))
 }
 
-func (s *Server) scanJob(t *Served, header *api.QueryHeader, claim circuit.Claim) (*Job, error) {
-	if err := header.Shape.Validate(t.Schema); err != nil {
+// scanned is what a scan reads: a table or a view of one.
+type scanned struct {
+	schema *schema.Schema
+	// scope names its plaintexts in the cache.
+	scope string
+	// open returns its rows, which take that many bytes more.
+	open  func() scan.Table
+	bytes int64
+}
+
+func (s *Server) scanned(ctx context.Context, t *Served, header *api.QueryHeader, claim circuit.Claim) (none scanned, err error) {
+	q := &header.Shape
+	if q.View == nil {
+		return scanned{t.Schema, t.Digest, func() scan.Table { return t.Scan }, 0}, q.Validate(t.Schema)
+	}
+	v, err := s.view(ctx, t, q.View, claim)
+	switch {
+	case err != nil:
+		return none, err
+	case v.digest != header.Outline || v.Outline.Crowded:
+		return none, fault.New(fault.ErrStale, "the query was made for another outline of its view")
+	case v.Outline.Bins.Labels > 0 && !q.Aggregate():
+		return none, fault.New(fault.ErrQuery, "the groups of a two-sided table give only totals")
+	}
+	if err := q.Validate(v.Schema); err != nil {
+		return none, err
+	}
+	read := append([]int{}, q.Reads()...)
+	return scanned{v.Schema, v.scope, func() scan.Table { return scan.NewViewed(v.View, read) }, v.bytes() + v.Bytes(read)}, nil
+}
+
+func (s *Server) scanJob(ctx context.Context, t *Served, header *api.QueryHeader, claim circuit.Claim) (*Job, error) {
+	rows, err := s.scanned(ctx, t, header, claim)
+	if err != nil {
 		return nil, err
 	}
 	var denied error // by the claim, which is no fault of the query
-	p, err := plan.Build(t.Schema, &header.Shape, header.Choice, func(bytes int64) error {
+	p, err := plan.Build(rows.schema, &header.Shape, header.Choice, func(bytes int64) error {
 		if claim != nil {
 			denied = claim(bytes)
 		}
@@ -89,9 +115,9 @@ func (s *Server) scanJob(t *Served, header *api.QueryHeader, claim circuit.Claim
 		return nil, fault.New(fault.ErrDamaged, "the query's parameters are refused: %w", err)
 	}
 	return &Job{
-		Keys: p.Keys, Exchange: api.ExchangeOf(p), engine: t.Engine, units: 1, seconds: p.Seconds, waiting: p.Held(), running: p.Bytes,
+		Keys: p.Keys, Exchange: api.ExchangeOf(p), engine: t.Engine, units: 1, seconds: p.Seconds, waiting: p.Held(), running: p.Bytes + rows.bytes,
 		answer: func(ctx context.Context, set *keyset.Set, query []he.Seeded, done func(float64)) ([]rounded.Ciphertext, error) {
-			j := scan.Job{Table: t.Scan, Plan: p, Engine: t.Engine, Keys: set, Cache: s.Cache, Scope: t.Digest, Threads: s.options.Threads, Done: done}
+			j := scan.Job{Table: rows.open(), Plan: p, Engine: t.Engine, Keys: set, Cache: s.Cache, Scope: rows.scope, Threads: s.options.Threads, Done: done}
 			return j.Answer(ctx, query)
 		},
 	}, nil

@@ -34,6 +34,15 @@ func (l Local) Evaluate(ctx context.Context, frame []byte, _ int64) ([]byte, err
 	return l.Server.Evaluate(ctx, bytes.NewReader(frame))
 }
 
+// Outline returns the JSON that describes a view.
+func (l Local) Outline(ctx context.Context, header []byte) ([]byte, error) {
+	v, err := l.Server.outline(ctx, bytes.NewReader(header))
+	if err != nil {
+		return nil, err
+	}
+	return v.published, nil
+}
+
 // Check returns why a query with this header would be refused.
 func (l Local) Check(ctx context.Context, header []byte) error {
 	if !l.Server.options.limited() {

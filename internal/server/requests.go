@@ -74,7 +74,7 @@ func (s *Server) Check(ctx context.Context, in io.Reader) error {
 		if _, err := body.Close(); err != nil {
 			return err
 		}
-		j, err := s.Judge(&header, r.claim(ctx))
+		j, err := s.Judge(ctx, &header, r.claim(ctx))
 		if err != nil {
 			return err
 		}
@@ -131,7 +131,7 @@ func (s *Server) Answer(ctx context.Context, in io.Reader, progress func(share f
 // accept returns a query's job, and its keys, which stay until the request ends.
 func (s *Server) accept(ctx context.Context, r *request, header *api.QueryHeader) (*Job, *keyset.Set, error) {
 	pinned := r.Pin(header.Keys) // first, or the memory for planning might evict them
-	j, err := s.Judge(header, r.claim(ctx))
+	j, err := s.Judge(ctx, header, r.claim(ctx))
 	if err != nil {
 		return nil, nil, err
 	}

@@ -15,6 +15,7 @@ import (
 	"github.com/gopdq/gopdq/internal/base/fault"
 	"github.com/gopdq/gopdq/internal/base/par"
 	"github.com/gopdq/gopdq/internal/data/index"
+	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/data/table"
 	"github.com/gopdq/gopdq/internal/he/engines"
 	"github.com/gopdq/gopdq/internal/protocol/shape"
@@ -64,6 +65,7 @@ type Server struct {
 	options Options
 	handler func() http.Handler
 	tokens  access.Tokens
+	views   *viewCache
 
 	setting sync.Mutex
 	// keyrings are those of the oblivious indexes, by table and index. setting guards them.
@@ -90,7 +92,7 @@ func New(o Options) (*Server, error) {
 	o.Threads = par.Threads(o.Threads)
 	o.MaxWork = cmp.Or(o.MaxWork, 10*time.Minute)
 	o.Logger = cmp.Or(o.Logger, slog.New(slog.DiscardHandler))
-	s := &Server{options: o, Cache: cache.New(0), keyrings: map[[2]string]*index.Keyring{}}
+	s := &Server{options: o, Cache: cache.New(0), views: newViewCache(), keyrings: map[[2]string]*index.Keyring{}}
 	s.Pool, s.handler = newPool(&o, s.Cache), sync.OnceValue(s.newHandler)
 	s.tables.Store(new([]*Served))
 	if err := s.guard(); err != nil {
@@ -101,6 +103,30 @@ func New(o Options) (*Server, error) {
 
 // limited reports whether queries are held to Memory and MaxWork.
 func (o *Options) limited() bool { return o.Memory >= 0 }
+
+// limits returns those of one query, or nil if there are none.
+func (s *Server) limits() *schema.Limits {
+	if !s.options.limited() {
+		return nil
+	}
+	return &schema.Limits{Seconds: s.options.MaxWork.Seconds(), Bytes: s.Pool.Spare()}
+}
+
+// publicLimits is limits for a server of these tables. It leaves out their directories,
+// which are small, and whose exact sizes would tell of a two-sided table's keys.
+func (s *Server) publicLimits(tables []*Served) *schema.Limits {
+	limits := s.limits()
+	if limits == nil {
+		return nil
+	}
+	limits.Bytes = s.Pool.Bytes()
+	for _, t := range tables {
+		for _, x := range t.indexes {
+			limits.Bytes -= x.Pages.Bytes
+		}
+	}
+	return limits
+}
 
 func newPool(o *Options, plaintexts *cache.Cache) *admit.Pool[*keyset.Set] {
 	limits := admit.Limits{

@@ -1,6 +1,7 @@
 package server
 
 import (
+	"context"
 	"slices"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
@@ -21,7 +22,7 @@ type Source interface {
 	// list adds the table to a catalog.
 	list(c *schema.Catalog)
 	// serve returns the table's schema, engine and rows.
-	serve(o *Options) (*Served, error)
+	serve(ctx context.Context, o *Options) (*Served, error)
 }
 
 // Clear is a table that the server can read.
@@ -44,7 +45,7 @@ func (c Clear) list(catalog *schema.Catalog) {
 	}
 }
 
-func (c Clear) serve(o *Options) (*Served, error) {
+func (c Clear) serve(ctx context.Context, o *Options) (*Served, error) {
 	engine, err := engines.Find(o.Engine)
 	if err != nil {
 		return nil, err
@@ -58,6 +59,9 @@ func (c Clear) serve(o *Options) (*Served, error) {
 		Search:   func(column string) bool { return o.Search.Allow(c.Table, column) },
 		Return:   func(column string) bool { return o.Return.Allow(c.Table, column) },
 	})
+	if err := index.AddComputed(ctx, s, offered, o.Indexes); err != nil {
+		return nil, err
+	}
 	if c.Report != nil && !o.TwoSided {
 		s.Notes = c.Report.NotesWithout(c.withheld(o))
 	}
@@ -81,7 +85,7 @@ func (e Encrypted) name() string { return e.File.Schema.Name }
 
 func (e Encrypted) list(catalog *schema.Catalog) { catalog.Tables = append(catalog.Tables, e.name()) }
 
-func (e Encrypted) serve(o *Options) (*Served, error) {
+func (e Encrypted) serve(_ context.Context, o *Options) (*Served, error) {
 	if o.TwoSided {
 		return nil, fault.Usage("%s is encrypted, so its one client owns it and two-sided privacy has no meaning\n"+
 			"hint: serve it without --two-sided", e.name())

@@ -48,7 +48,7 @@ func (s *Server) SetTables(ctx context.Context, sources ...Source) error {
 			continue
 		}
 		var err error
-		if all[i], err = source.serve(&s.options); err != nil {
+		if all[i], err = source.serve(ctx, &s.options); err != nil {
 			return err
 		}
 		all[i].source, all[i].Schema.MaxRows, all[i].Schema.IndexOnly = source, s.options.MaxRows, s.options.IndexOnly
@@ -58,6 +58,7 @@ func (s *Server) SetTables(ctx context.Context, sources ...Source) error {
 		return err
 	}
 	for _, t := range fresh {
+		t.Schema.Limits = s.publicLimits(all)
 		if err := t.publish(); err != nil {
 			return err
 		}
@@ -71,6 +72,7 @@ func (s *Server) SetTables(ctx context.Context, sources ...Source) error {
 	for _, t := range old {
 		if !slices.Contains(all, t) {
 			s.Cache.Forget(t.Digest)
+			s.views.forget(t)
 		}
 	}
 	return nil
@@ -99,7 +101,7 @@ func (s *Server) checkSources(sources []Source) error {
 
 // publish fixes the schema.
 func (t *Served) publish() (err error) {
-	t.Schema.Echoes = true
+	t.Schema.Echoes, t.Schema.Views = true, t.readable != nil
 	t.Published, err = t.Schema.Publish()
 	t.Digest = schema.DigestOfBytes(t.Published)
 	t.gzipped = sync.OnceValue(func() []byte { return handler.Gzip(t.Published) })

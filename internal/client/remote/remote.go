@@ -98,6 +98,15 @@ func (c *Client) Evaluate(ctx context.Context, frame []byte, limit int64) ([]byt
 	return body, err
 }
 
+// Outline returns the JSON that describes a view.
+func (c *Client) Outline(ctx context.Context, frame []byte) ([]byte, error) {
+	body, _, err := c.do(ctx, api.ViewPath, frame, schema.MaxBytes)
+	if err != nil {
+		return nil, err
+	}
+	return body, CheckBulk(body)
+}
+
 // PutKeys uploads a key set.
 func (c *Client) PutKeys(ctx context.Context, frame []byte) error {
 	_, _, err := c.do(ctx, api.KeysPath, frame, 0)

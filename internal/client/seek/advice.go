@@ -27,7 +27,7 @@ func Helpful(t *schema.Schema, q *shape.Shape, constants []shape.Constants) (key
 			ranged, used = number, used+len(own)
 		}
 	}
-	if ranged >= 0 && used == len(terms) && len(q.Totals) == 0 && !t.TwoSided {
+	if ranged >= 0 && used == len(terms) && !q.ReadsAll() && !t.TwoSided {
 		key = append(key, ranged)
 	}
 	has := func(x schema.Index) bool {

@@ -126,7 +126,9 @@ func (s *sealed) Finish(seal pages.Seal, read func(page int) []byte) (found []Ro
 		if err := cmp.Or(err, invalid); err != nil {
 			return nil, 0, err
 		}
-		if s.path.passes(cells) {
+		if passes, err := s.path.passes(cells); err != nil {
+			return nil, 0, err
+		} else if passes {
 			found = append(found, Row{Cells: cells})
 		}
 	}

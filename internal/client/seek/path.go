@@ -112,7 +112,7 @@ func (p *Path) Constants() int {
 
 // Counted reports whether the keys alone tell which rows match, and nothing is summed.
 // The directory then counts the rows of the pages that are not fetched.
-func (p *Path) Counted() bool { return len(p.rest) == 0 && len(p.shape.Totals) == 0 }
+func (p *Path) Counted() bool { return len(p.rest) == 0 && !p.shape.ReadsAll() }
 
 // combinations returns each way to take a value for every column with a list.
 func (p *Path) combinations() [][]point {

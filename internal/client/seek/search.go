@@ -136,14 +136,18 @@ func (r *reader) next(entries []byte) (rest []byte, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if r.path.passes(cells) {
+	passes, err := r.path.passes(cells)
+	if passes {
 		r.found = append(r.found, Row{r.entry.Position, cells})
 	}
-	return rest, nil
+	return rest, err
 }
 
 // passes reports whether a row meets the terms that its key does not settle.
-func (p *Path) passes(cells []value.Value) bool {
+func (p *Path) passes(cells []value.Value) (bool, error) {
+	if err := p.Schema.Compute(cells); err != nil {
+		return false, err
+	}
 	cell := p.Schema.WithKeys(func(column int) value.Value { return cells[column] })
-	return !slices.ContainsFunc(p.rest, func(t term) bool { return !t.Matches(t.constants, cell) })
+	return !slices.ContainsFunc(p.rest, func(t term) bool { return !t.Matches(t.constants, cell) }), nil
 }

@@ -8,11 +8,13 @@ import (
 	"github.com/gopdq/gopdq/internal/base/fault"
 	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/data/table"
+	"github.com/gopdq/gopdq/internal/query/bind"
 )
 
 // Resolve returns the columns that an owner's --index names in a table, or nil if
 // the table lacks one. It is a list of names with commas between, each as "column" or
-// "table.column", and in double quotes if it holds a comma.
+// "table.column", and in double quotes if it holds a comma. A part may also be an
+// expression, once AddComputed has given the table its column.
 func Resolve(s *schema.Schema, definition string) ([]int, error) {
 	names := []string{definition}
 	if find(s, definition) < 0 {
@@ -22,7 +24,7 @@ func Resolve(s *schema.Schema, definition string) ([]int, error) {
 	for _, name := range names {
 		column := find(s, name)
 		if column < 0 {
-			return nil, nil
+			return resolveExpressions(s, definition)
 		}
 		column = s.StandIn(column, table.Key)
 		if slices.Contains(key, column) {
@@ -58,6 +60,9 @@ func find(s *schema.Schema, name string) int {
 
 // ErrNoColumn refuses a definition that no table can resolve, such as this one.
 func ErrNoColumn(definition string, s *schema.Schema) error {
+	if _, err := bind.IndexKey(s, definition); err != nil && strings.Contains(definition, "(") {
+		return fault.Usage("--index %q: %v", definition, err)
+	}
 	const shown = 12
 	names := s.Names()
 	if len(names) > shown {

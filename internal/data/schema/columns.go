@@ -10,7 +10,7 @@ import (
 // Find returns the index of the column of that name, in any letter case, or -1.
 func (s *Schema) Find(name string) int {
 	for i := range s.Columns {
-		if table.Fold(s.Columns[i].Name) == table.Fold(name) {
+		if table.Fold(s.Columns[i].Name) == table.Fold(name) && s.Columns[i].Role != table.Computed {
 			return i
 		}
 	}
@@ -47,7 +47,7 @@ func (s *Schema) StandIn(column int, role table.Role) int {
 
 // Origin returns the column that a Key or an Operand stands in for, and any other itself.
 func (s *Schema) Origin(column int) int {
-	if s.Columns[column].Role.Derived() {
+	if role := s.Columns[column].Role; role == table.Key || role == table.Operand {
 		return s.Find(s.Columns[column].Name)
 	}
 	return column

@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/gopdq/gopdq/internal/data/table"
 )
 
 // Index describes a table's rows in the order of a key, cut into pages.
@@ -89,7 +91,7 @@ func (s *Schema) IndexName(columns []int) string {
 	names := make([]string, len(columns))
 	for i, column := range columns {
 		names[i] = s.Columns[column].Name
-		if strings.ContainsAny(names[i], `,"()`) {
+		if strings.ContainsAny(names[i], `,"()`) && s.Columns[column].Role != table.Computed {
 			names[i] = `"` + strings.ReplaceAll(names[i], `"`, `""`) + `"`
 		}
 	}

@@ -25,6 +25,7 @@ func Parse(data []byte) (*Schema, error) {
 	var p published
 	err := json.Unmarshal(data, &p)
 	p.Columns = append(p.Columns, p.Further...)
+	p.compileColumns()
 	return &p.Schema, err
 }
 

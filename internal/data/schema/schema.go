@@ -8,6 +8,7 @@ import (
 	"encoding/json"
 	"math/big"
 
+	"github.com/gopdq/gopdq/internal/data/expr"
 	"github.com/gopdq/gopdq/internal/data/table"
 	"github.com/gopdq/gopdq/internal/he"
 )
@@ -22,6 +23,12 @@ type Schema struct {
 	Salt []byte `json:"salt"`
 	// Echoes says that the server takes plan.Choice.Echoed.
 	Echoes bool `json:"echoes,omitempty"`
+	// Views says that the server takes a shape.View of the table.
+	Views bool `json:"views,omitempty"`
+	// Limits are those that the server holds a query to, if it has any.
+	Limits *Limits `json:"limits,omitempty"`
+	// Bins is that of the Outline, in the schema of a view.
+	Bins Bins `json:"-"`
 	// Size is about the table's bytes as CSV, or 0 where that is kept secret.
 	Size     int64 `json:"size,omitempty"`
 	TwoSided bool  `json:"two_sided,omitempty"`
@@ -87,6 +94,9 @@ type Content struct {
 	Role table.Role `json:"role,omitempty"`
 	table.Traits
 	Spelling
+	// Expr is that of a Computed column. Node is nil where it is not understood here.
+	Expr *expr.Tree `json:"expr,omitempty"`
+	Node *expr.Node `json:"-"`
 
 	Scale int `json:"scale,omitempty"`
 	// Base is the stored number whose code is 0. It is not in use when the

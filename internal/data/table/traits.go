@@ -14,6 +14,8 @@ const (
 	Key Role = "key"
 	// Operand is what sums add up in place of the column of the same name.
 	Operand Role = "operand"
+	// Computed is an expression of other columns, and is named by its SQL.
+	Computed Role = "computed"
 )
 
 // Derived reports whether a column stands in for another, and has no name of its own.

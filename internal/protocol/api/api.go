@@ -18,6 +18,7 @@ const (
 	TablesPath   = "/v1/tables"
 	BlobsPath    = "/v1/blobs"
 	EvaluatePath = "/v1/evaluate"
+	ViewPath     = "/v1/view"
 	KeysPath     = "/v1/keys"
 	CheckPath    = "/v1/check"
 	QueryPath    = "/v1/query"

@@ -25,6 +25,8 @@ type QueryHeader struct {
 	Shape  shape.Shape `json:"shape,omitzero"`
 	Choice plan.Choice `json:"choice,omitzero"`
 	Lookup *Lookup     `json:"lookup,omitempty"`
+	// Outline is the digest of the outline that the client planned with, if the Shape has a view.
+	Outline string `json:"outline,omitempty"`
 }
 
 // Lookup asks for pages of the table's index with that number.
@@ -65,6 +67,13 @@ func ExchangeOf(p *plan.Plan) Exchange {
 func ExchangeOfLookup(l pir.Layout) Exchange {
 	ring := pir.Ring()
 	return Exchange{Queries: l.Selectors * l.Queries(), N: ring.N(), Primes: ring.Q, Answer: slices.Repeat([]rounded.Form{pir.Form()}, l.Selectors*l.Answers())}
+}
+
+// Bare returns the frame of a query without ciphertexts.
+func (h QueryHeader) Bare() ([]byte, error) {
+	var frame bytes.Buffer
+	_, err := wire.NewWriter(&frame, wire.Query, h).Close()
+	return frame.Bytes(), err
 }
 
 // QuerySize returns the length of a query.

@@ -15,6 +15,8 @@ type Transport interface {
 	Blob(ctx context.Context, blob schema.Blob) ([]byte, error)
 	// Evaluate takes blinded keys for an oblivious index. Its reply has up to limit bytes.
 	Evaluate(ctx context.Context, frame []byte, limit int64) ([]byte, error)
+	// Outline takes a query without ciphertexts, and returns the JSON of its view's schema.Outline.
+	Outline(ctx context.Context, header []byte) ([]byte, error)
 	// Check takes a query without ciphertexts, and returns why it would be refused.
 	Check(ctx context.Context, header []byte) error
 	PutKeys(ctx context.Context, set []byte) error

@@ -127,3 +127,10 @@ func (s *Spec) Memory() (held, loading int64) {
 	}
 	return held + bytes, held + bytes + bytes/2
 }
+
+// Peak returns the most memory that a server needs for these keys and a query that
+// takes that many bytes besides.
+func (s *Spec) Peak(query int64) int64 {
+	held, loading := s.Memory()
+	return max(loading, held+query)
+}

@@ -38,6 +38,8 @@ type Layout struct {
 	// in other words, are multiples of sum 0. They check a count beyond the bound,
 	// which no power sum does.
 	Echoed bool
+	// Grouped says that rows share their positions in power sums.
+	Grouped bool
 
 	Mask    Mask
 	Summary Summary

@@ -35,9 +35,9 @@ func (l *Layout) Fit(x float64) Noise {
 // alignment returns how many times more noise the sum of the parts may have than if
 // theirs were independent. Equal rows in the clear give equal ciphertexts, so in a
 // table that repeats, the noise of totals adds up in full. Power sums multiply each
-// part by other labels, and stored words have each their own randomness.
+// part by other labels, unless Grouped, and stored words have each their own randomness.
 func (l *Layout) alignment() float64 {
-	if l.Summary == (Totals{}) && l.Mask == (ClearMask{}) {
+	if l.Summary == (Totals{}) && l.Mask == (ClearMask{}) || l.Grouped {
 		return math.Sqrt(float64(l.Parts()))
 	}
 	return 1

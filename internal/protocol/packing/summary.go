@@ -49,7 +49,7 @@ func (PowerSums) keys(l *Layout, keys *he.KeyList) {
 func (PowerSums) noise(l *Layout, x float64) float64 {
 	m := noise.Model{Params: l.Small}
 	if l.Steps() > 1 {
-		x = math.Hypot(x, m.KeySwitch(l.Level, 1)*math.Sqrt(float64(l.Parts())))
+		x = math.Hypot(x, m.KeySwitch(l.Level, 1)*l.alignment()*math.Sqrt(float64(l.Parts())))
 	}
 	return x * (m.Plain() * math.Sqrt(float64(l.Steps())))
 }

@@ -22,7 +22,7 @@ func (l *Layout) Unpack(secret he.Secret, packets []Packet, scale uint64) ([][]u
 	for _, q := range l.Big.Q[1 : l.Entry()+1] { // each rescale divided the message by its prime
 		scale = f.Mul(scale, f.Inv(q%f.P()))
 	}
-	roots, err := l.classRoots()
+	evaluate, err := l.classSums()
 	if err != nil {
 		return nil, err
 	}
@@ -39,11 +39,7 @@ func (l *Layout) Unpack(secret he.Secret, packets []Packet, scale uint64) ([][]u
 		// The kept coefficients are the trace divided by the size of a class.
 		gain := f.Mul(uint64(l.Small.N()/l.Baby)%f.P(), f.Inv(doubled))
 		for output := range slices.Chunk(coeffs, l.Baby) {
-			for _, root := range roots {
-				var x uint64
-				for _, coeff := range slices.Backward(output) {
-					x = f.Reduce(x*root + coeff)
-				}
+			for _, x := range evaluate(output) {
 				sums = append(sums, f.Mul(x, gain))
 			}
 		}
@@ -56,18 +52,38 @@ func (l *Layout) Unpack(secret he.Secret, packets []Packet, scale uint64) ([][]u
 	return l.Summary.verify(l, words, sums)
 }
 
-// classRoots returns, for each class, the point at which an output's coefficients,
-// as a polynomial of degree Baby, give the sum over that class.
-func (l *Layout) classRoots() ([]uint64, error) {
+// classSums returns what takes an output's coefficients, as a polynomial of degree
+// Baby, to its values at the point of each class. Those give the sums over the classes.
+func (l *Layout) classSums() (func(output []uint64) []uint64, error) {
 	encoder, err := slots.NewEncoder(l.Small.LogN, l.Small.T)
 	if err != nil {
 		return nil, err
 	}
-	f, roots := l.field(), make([]uint64, l.Baby)
-	for class := range roots {
-		roots[class] = f.Pow(encoder.Root(class), uint64(l.Small.N()/l.Baby))
+	f, n := l.field(), l.Small.N()
+	if l.Baby*l.Baby > 4*n { // the points are the first slots' roots to the power n/Baby, so one NTT has them all
+		spread, values := make(he.Coeffs, n), make(he.SlotVector, n)
+		return func(output []uint64) []uint64 {
+			for j, coeff := range output {
+				spread[j*(n/l.Baby)] = coeff
+			}
+			encoder.Decode(values, spread)
+			return values[:l.Baby]
+		}, nil
 	}
-	return roots, nil
+	points, values := make([]uint64, l.Baby), make([]uint64, l.Baby)
+	for class := range points {
+		points[class] = f.Pow(encoder.Root(class), uint64(n/l.Baby))
+	}
+	return func(output []uint64) []uint64 {
+		for class, point := range points {
+			var x uint64
+			for _, coeff := range slices.Backward(output) {
+				x = f.Reduce(x*point + coeff)
+			}
+			values[class] = x
+		}
+		return values
+	}, nil
 }
 
 // decrypt returns the coefficients that a packet carries. It accepts only half of

@@ -11,6 +11,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/gopdq/gopdq/internal/data/schema"
+	"github.com/gopdq/gopdq/internal/data/table"
 	"github.com/gopdq/gopdq/internal/data/value"
 	"github.com/gopdq/gopdq/internal/protocol/words"
 )
@@ -33,10 +34,10 @@ type Entry struct {
 	Cells [][]byte
 }
 
-// Holds reports whether entries have a column's cells: if those may be returned, or
-// are part of the key.
+// Holds reports whether entries have a column's cells: if those may be returned and
+// are not computed, or are part of the key.
 func (c Codec) Holds(column int) bool {
-	return !c.Columns[column].NoReturn || slices.Contains(c.Key, column)
+	return !c.Columns[column].NoReturn && c.Columns[column].Role != table.Computed || slices.Contains(c.Key, column)
 }
 
 // PositionBytes returns the width of a position.

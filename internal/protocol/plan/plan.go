@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
 	"github.com/gopdq/gopdq/internal/data/schema"
@@ -116,6 +117,9 @@ func Prime(rows, logN int) uint64 { return he.PrimeAbove(leastPrime(rows), logN)
 
 func (s planner) countWords(prime uint64) (int64, error) {
 	count := words.Count(s.t, s.q, s.storage.widths(prime))
+	if s.summed() {
+		count *= int64(max(1, s.t.Bins.Bands))
+	}
 	if count > maxWords {
 		return 0, errWide
 	}
@@ -185,12 +189,18 @@ func (p *Plan) Bound() int { return min(p.Shape.MaxRows, p.Schema.Rows) }
 // QueryPrimes returns the primes of the query's ciphertexts.
 func (p *Plan) QueryPrimes() []uint64 { return p.Big.Q[:p.Program.Top()+1] }
 
+// summed reports whether the answer holds plain sums, and not power sums.
+func (s planner) summed() bool { return s.q.Aggregate() && s.t.Bins.Labels == 0 }
+
 // babyRange bounds the number of classes. A total needs just enough that the
 // words of one class cannot add up to the plaintext prime.
 func (s planner) babyRange(prime uint64) (least, most int) {
 	answerSlots := 1 << he.AnswerLogN()
-	if !s.q.Aggregate() {
+	if !s.summed() {
 		return 1, min(maxBaby, answerSlots)
+	}
+	if classes := s.t.Bins.Classes; classes > 0 { // bits in a bin add up to less than the rows
+		return classes, min(classes, answerSlots)
 	}
 	least, largest := 1, uint64(1)<<s.storage.widths(prime).Summand-1
 	for uint64((s.t.Rows+least-1)/least)*largest >= prime {
@@ -208,8 +218,12 @@ func (s planner) layout(c Choice, list words.Layout) *packing.Layout {
 		Rows: s.t.Rows, Big: c.Big, Small: c.Small(), Final: c.Final(), Level: c.CompLevel, Baby: c.Baby,
 		Mask: s.storage.mask(), Summary: packing.PowerSums{}, Flooded: s.t.TwoSided, Bits: c.AnswerBits,
 	}
-	if s.q.Aggregate() {
+	if s.summed() {
 		l.Summary = packing.Totals{}
+	}
+	if labels := s.t.Bins.Labels; labels > 0 { // their positions are known
+		l.Sums, l.Grouped = slices.Repeat([]int{labels + packing.Spare}, len(list.Words)), true
+		return l
 	}
 	l.Echoed = c.Echoed && !s.q.Aggregate()
 	for _, word := range list.Words {
@@ -220,6 +234,9 @@ func (s planner) layout(c Choice, list words.Layout) *packing.Layout {
 			sums += packing.Spare
 		}
 		l.Sums = append(l.Sums, sums)
+	}
+	if s.summed() { // each band has words of its own
+		l.Sums = slices.Repeat(l.Sums, max(1, s.t.Bins.Bands))
 	}
 	return l
 }

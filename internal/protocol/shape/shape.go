@@ -11,6 +11,8 @@ import (
 
 // Shape is the public part of a query.
 type Shape struct {
+	// View, if not nil, stands in for the table. The columns below are its own.
+	View  *View     `json:"view,omitempty"`
 	Where Condition `json:"where"`
 	// Columns lists the columns to return, ascending. MaxRows is the bound s.
 	Columns []int `json:"columns,omitempty"`
@@ -94,6 +96,29 @@ func (f Formula) IsColumn() bool { return f.Operator == "" && f.Number == nil }
 
 // Aggregate reports whether the query asks for totals and not for rows.
 func (s *Shape) Aggregate() bool { return s.MaxRows == 0 }
+
+// ReadsAll reports whether the query needs cells of all its matches, however many.
+// With Columns, that is a shape which only an index answers, and which is never sent.
+func (s *Shape) ReadsAll() bool { return s.Aggregate() && len(s.Totals)+len(s.Columns) > 0 }
+
+// Join returns the terms joined by AND, or by OR.
+func Join(or bool, terms ...Condition) Condition {
+	c := Condition{Op: And}
+	if or {
+		c.Op = Or
+	}
+	for _, term := range terms {
+		if term.Op == c.Op {
+			c.Terms = append(c.Terms, term.Terms...)
+		} else {
+			c.Terms = append(c.Terms, term)
+		}
+	}
+	if len(c.Terms) == 1 {
+		return c.Terms[0]
+	}
+	return c
+}
 
 // Leaves returns the conditions that have Constants, in their order.
 func (c *Condition) Leaves() []*Condition {

@@ -19,7 +19,7 @@ type Field struct {
 }
 
 // NewLayout returns the words for a valid shape. A total has its Present word,
-// and for a sum then the words of its cell.
+// and for a sum then the words of its cell. The label of a two-sided group comes last.
 func NewLayout(s *schema.Schema, q *shape.Shape, widths Widths) Layout {
 	l := Layout{Words: []Word{{Kind: Row}}}
 	add := func(c *schema.Column, words []Word) {
@@ -40,6 +40,9 @@ func NewLayout(s *schema.Schema, q *shape.Shape, widths Widths) Layout {
 		}
 		add(c, words)
 	}
+	if label := len(s.Columns) - 1; s.Bins.Labels > 0 {
+		add(&s.Columns[label], widths.OfCell(&s.Columns[label], label))
+	}
 	return l
 }
 
@@ -54,6 +57,9 @@ func Count(s *schema.Schema, q *shape.Shape, widths Widths) int64 {
 		if total.Sum {
 			count += pieces(Describe(s, total.Of).CellBits, widths.Summand)
 		}
+	}
+	if label := &s.Columns[len(s.Columns)-1]; s.Bins.Labels > 0 {
+		count += pieces(label.CellBits, widths.Text)
 	}
 	return count
 }

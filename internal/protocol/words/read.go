@@ -98,14 +98,5 @@ func Sum(c *schema.Column, words []Word, sums []uint64, count uint64) value.Valu
 		part := new(big.Int).SetUint64(sums[i])
 		total.Add(total, part.Lsh(part, uint(w.Shift)))
 	}
-	return Total(c, total)
-}
-
-// Total returns the value of a sum of stored numbers.
-func Total(c *schema.Column, total *big.Int) value.Value {
-	sum := value.Stored(c.Kind, c.Scale, total)
-	if c.Kind == table.Decimal && sum.Class == value.Whole {
-		sum.Class = value.Unsure
-	}
-	return sum
+	return value.Stored(c.Kind, c.Scale, total)
 }

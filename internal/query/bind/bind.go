@@ -4,10 +4,10 @@ package bind
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/agnivade/levenshtein"
 
@@ -29,6 +29,9 @@ type Statement struct {
 	args   []value.Value
 	// lists has the values of each mark that stands for several.
 	lists map[int][]value.Value
+	now   time.Time
+	// Top allows the server to see what orders the rows: see [Query.Top].
+	Top bool
 }
 
 // Parse reads a query.
@@ -41,7 +44,7 @@ func Parse(text string, args []value.Value) (*Statement, error) {
 		return nil, fault.New(fault.ErrQuery, "the query has %d ? marks and %d values\nhint: give one value (--param) for each mark",
 			parsed.Params, len(args))
 	}
-	return &Statement{text: text, parsed: parsed, args: args}, nil
+	return &Statement{text: text, parsed: parsed, args: args, now: time.Now()}, nil
 }
 
 // Table returns which of the tables the query is about.
@@ -96,9 +99,27 @@ func clip(name string) string { return name[:min(len(name), 200)] }
 
 // Query is a statement bound to a table.
 type Query struct {
+	// Shape answers the query in one round: with totals where it has one group and only
+	// counts and sums, and otherwise with the matching rows.
 	Shape shape.Shape
 	// Constants has an entry for each of the condition's leaves.
 	Constants []shape.Constants
+	// Schema is the table's, with a column for each of Computed. The condition reads
+	// the first Tested of those, and totals the others.
+	Schema   *schema.Schema
+	Computed []Public
+	Tested   int
+	// Inputs are the columns from which the result follows, ascending.
+	Inputs []int
+	// Grouping is nil where the result has a row for each match.
+	Grouping *Grouping
+	// Top says that LIMIT and DISTINCT are to work on more matches than an answer holds,
+	// for which the server has to see Order or the Grouping. That is so where the user
+	// asks, and where there is no WHERE, so that the matches are known to be too many.
+	Top bool
+	// Filtered says that there is a WHERE, and Partial that the result is what LIMIT or
+	// DISTINCT leaves of rows, so that Top may apply.
+	Filtered, Partial bool
 	// Notes say why the result may not be what was meant. They quote no constant.
 	Notes []string
 	Output
@@ -110,25 +131,35 @@ type binder struct {
 	*Statement
 	schema *schema.Schema
 	query  *Query
-	// anyName takes every name for the first column.
-	anyName bool
-	// fetched holds, for each column that the client needs, its place in a row.
-	fetched    map[int]*int
-	aliases    map[string]int // the places, from 1, of the select list's, once it is bound
-	aggregated sql.Expr       // the first aggregate
-	bare       sql.Expr       // the first column outside one
+	// anyName takes every name for the first column, and untyped every parameter for
+	// a value of any type.
+	anyName, untyped bool
+	// hidden marks the computed columns that hold a secret.
+	hidden map[int]bool
+	// leafAt is the leaf of WHERE that is being bound.
+	leafAt sql.Expr
+	// grouping collects the aggregates, and aggregated is the first.
+	grouping   *Grouping
+	aggregated sql.Expr
 	// listed is the size of the longest list that raises the default bound.
 	listed int
+	// steps counts the terms that have been bound.
+	steps int
+}
+
+func (s *Statement) binder(t *schema.Schema) *binder {
+	return &binder{Statement: s, schema: t, query: &Query{}, hidden: map[int]bool{}, grouping: &Grouping{}}
 }
 
 // Bind resolves the statement. maxRows is the bound s, or 0 for the default.
 func (s *Statement) Bind(t *schema.Schema, maxRows int) (*Query, error) {
-	b := &binder{Statement: s, schema: t, query: &Query{}, fetched: map[int]*int{}}
+	b := s.binder(t)
 	err := b.bind(maxRows)
 	q := b.query
+	q.Schema = b.schema
 	if err == nil {
-		_, q.Shape.Informed = q.Shape.Misled(t)
-		err = q.Shape.Allowed(t)
+		_, q.Shape.Informed = q.Shape.Misled(q.Schema)
+		err = q.Shape.Allowed(q.Schema)
 	}
 	switch {
 	case err != nil:
@@ -140,28 +171,49 @@ func (s *Statement) Bind(t *schema.Schema, maxRows int) (*Query, error) {
 }
 
 func (b *binder) bind(maxRows int) (err error) {
-	q := &b.query.Shape
+	q, s := b.query, &b.query.Shape
+	q.Filtered = b.parsed.Where != nil
+	if !q.Filtered {
+		s.Where = b.fixed(true)
+	} else if s.Where, err = b.condition(b.parsed.Where, false); err != nil {
+		return err
+	}
+	q.Tested, b.leafAt = len(q.Computed), nil
+	bound := cmp.Or(maxRows, min(max(DefaultMaxRows, b.listed), cmp.Or(b.schema.MaxRows, shape.MaxRows)))
+	q.Partial = b.parsed.Limit != nil || b.parsed.Distinct
+	q.Top = q.Partial && b.schema.Rows > bound && (b.Top || !q.Filtered)
 	if err := b.output(); err != nil {
 		return err
 	}
-	if b.parsed.Where == nil {
-		q.Where = b.fixed(true)
-	} else if q.Where, err = b.condition(b.parsed.Where, false); err != nil {
-		return err
-	}
-	if b.aggregated != nil {
-		if b.bare != nil {
-			return b.errorf(b.bare, "a column cannot stand beside an aggregate, since GROUP BY is not supported").
-				WithHint("ask for the rows and the totals in two queries")
-		}
-		return nil
-	}
-	q.MaxRows = cmp.Or(maxRows, min(max(DefaultMaxRows, b.listed), cmp.Or(b.schema.MaxRows, shape.MaxRows)))
-	q.Columns = slices.Sorted(maps.Keys(b.fetched))
-	for place, column := range q.Columns {
-		*b.fetched[column] = place
+	q.Inputs = q.inputs()
+	if g := q.Grouping; g != nil && len(g.Keys)+len(g.Sets) == 0 {
+		s.Totals = g.Totals
+	} else {
+		s.MaxRows, s.Columns = bound, q.Inputs
 	}
 	return nil
+}
+
+// ReadingAll returns the shape that fetches every match through an index, however many,
+// so that the client can work out all else.
+func (q *Query) ReadingAll() shape.Shape {
+	s := shape.Shape{Where: q.Shape.Where, Columns: q.Inputs}
+	if len(s.Columns) == 0 { // any will do, which is what tells it from a count
+		s.Columns = []int{0}
+	}
+	return s
+}
+
+func (q *Query) inputs() (columns []int) {
+	read := q.nodes()
+	if q.Grouping != nil {
+		read = q.Grouping.nodes()
+	}
+	for _, n := range read {
+		columns = append(columns, n.Columns()...)
+	}
+	slices.Sort(columns)
+	return slices.Compact(columns)
 }
 
 func (b *binder) namesTable(name string) bool {

@@ -147,8 +147,8 @@ func TestRefusalsSayWhatToDo(t *testing.T) {
 		require.ErrorIs(t, err, fault.ErrQuery, text)
 		require.ErrorContains(t, err, want)
 	}
-	_, err := try(t, "SELECT sum(age * ?)", value.Int(3))
-	require.ErrorContains(t, err, "the server sees what is inside an aggregate")
+	_, err := bind.Trees(bound(t, "SELECT sum(age * ?)", value.Int(3)).Computed...)
+	require.ErrorContains(t, err, "write public(?) to let the server see it")
 }
 
 func TestTheTableIsFoundInAnyCase(t *testing.T) {

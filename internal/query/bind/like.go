@@ -5,51 +5,71 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/gopdq/gopdq/internal/data/expr"
 	"github.com/gopdq/gopdq/internal/data/table"
 	"github.com/gopdq/gopdq/internal/data/value"
 	"github.com/gopdq/gopdq/internal/protocol/shape"
 	"github.com/gopdq/gopdq/internal/query/sql"
 )
 
-func (b *binder) like(e *sql.Like, not bool) (none shape.Condition, err error) {
-	sides := []sql.Expr{e.X, e.Pattern}
-	if e.Escape != nil {
-		sides = append(sides, e.Escape)
+func likeOperands(e *sql.Like) []sql.Expr {
+	if e.Escape == nil {
+		return []sql.Expr{e.X, e.Pattern}
 	}
-	all, err := b.operands(sides...)
+	return []sql.Expr{e.X, e.Pattern, e.Escape}
+}
+
+func (b *binder) like(e *sql.Like, not bool) (none shape.Condition, err error) {
+	all, err := b.terms(scope{}, likeOperands(e)...)
 	if err != nil {
 		return none, err
 	}
-	if !all[0].isColumn() || slices.ContainsFunc(all[1:], operand.isColumn) {
-		return none, b.errorf(e, "LIKE takes a column and a constant pattern")
+	x := all[0]
+	if !x.varies || slices.ContainsFunc(all[1:], varies) {
+		if x, err = b.test(e, scope{}); err != nil {
+			return none, err
+		}
+		return b.whole(x, not)
 	}
-	k, escape := shape.Constants{Void: slices.ContainsFunc(constants(all[1:]), value.Value.IsNull)}, rune(-1)
-	if len(all) > 2 && !all[2].constant.IsNull() {
-		text := all[2].constant.For(table.Text).Text
-		if utf8.RuneCountInString(text) != 1 {
+	written, escape := b.value(all[1]), rune(-1)
+	k := shape.Constants{Void: written.IsNull()}
+	if len(all) > 2 {
+		v := b.value(all[2])
+		text := v.For(table.Text).Text
+		k.Void = k.Void || v.IsNull()
+		if !v.IsNull() && utf8.RuneCountInString(text) != 1 {
 			b.refuseConstant(b.errorf(e.Escape, "ESCAPE takes a single character"))
 		}
 		escape, _ = utf8.DecodeRuneInString(text)
 	}
-	pattern, complete := value.ParsePattern(all[1].constant.For(table.Text).Text, escape)
-	c := shape.Condition{Op: shape.Like, Column: all[0].column, Not: not, Parts: shape.PadPattern(pattern)}
+	pattern, complete := value.ParsePattern(written.For(table.Text).Text, escape)
+	switch {
+	case e.AnyCase && (!x.isColumn() || b.describe(x).Kind == table.Text):
+		x = x.wrapped("casefold")
+		expr.FoldPattern(pattern)
+	case !x.isColumn() && x.Type != expr.Text:
+		x = x.wrapped("cast text")
+	}
 	b.refuseConstant(shape.CheckPattern(pattern))
-	if err := b.checkLike(all[0], all[1], pattern); err != nil {
-		return none, err
+	if written.Type == value.Blob {
+		b.refuseConstant(b.errorf(e.Pattern, "LIKE takes text, and this is a BLOB"))
+	}
+	if x.isColumn() {
+		if err := b.checkLike(x, pattern); err != nil {
+			return none, err
+		}
 	}
 	if complete && !k.Void {
 		k.Pattern = pattern
 	}
-	return b.leaf(c, k), nil
+	return b.leaf(shape.Condition{Op: shape.Like, Column: b.computed(x), Not: not, Parts: shape.PadPattern(pattern)}, k), nil
 }
 
-// checkLike refuses a pattern where SQLite would see other text than the cells print as.
-func (b *binder) checkLike(x, written operand, pattern value.Pattern) error {
-	c := &b.schema.Columns[x.column]
+// checkLike refuses a pattern where SQLite would see other text than a column's cells print as.
+func (b *binder) checkLike(x term, pattern value.Pattern) error {
+	c := b.describe(x)
 	foreign := func(r rune) bool { return r != value.Any && !strings.ContainsRune("-.0123456789", r) }
 	switch {
-	case written.constant.Type == value.Blob:
-		b.refuseConstant(b.errorf(written.at, "LIKE takes text, and this is a BLOB"))
 	case c.Blobs && !strings.HasPrefix(string(pattern[0]), "0x"):
 		b.refuseConstant(b.errorf(x.at, "column %q holds BLOBs, which LIKE sees in hexadecimal", c.Name).
 			WithHint("start the pattern with 0x, or compare with =, as in x'ff00'"))

@@ -1,16 +1,50 @@
 package bind
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/data/expr"
 	"github.com/gopdq/gopdq/internal/data/value"
 	"github.com/gopdq/gopdq/internal/protocol/shape"
 	"github.com/gopdq/gopdq/internal/query/sql"
 )
 
+// inOrder returns the arguments by their marks' numbers, if they are one map by name.
+func inOrder(text string, native []any) ([]any, error) {
+	if len(native) != 1 {
+		return native, nil
+	}
+	byName, ok := native[0].(map[string]any)
+	if !ok {
+		return native, nil
+	}
+	s, err := ParseAlone(text)
+	if err != nil {
+		return nil, err
+	}
+	args := make([]any, s.parsed.Params)
+	for _, name := range slices.Sorted(maps.Keys(s.parsed.Named)) {
+		arg, given := byName[name]
+		if !given {
+			return nil, fault.New(fault.ErrQuery, "the parameter :%s is given no value", name)
+		}
+		args[s.parsed.Named[name]] = arg
+	}
+	if len(byName) != len(args) || len(s.parsed.Named) != len(args) {
+		return nil, fault.New(fault.ErrQuery, "the query has %d parameters, %d of them with names, and is given %d values by name",
+			len(args), len(s.parsed.Named), len(byName))
+	}
+	return args, nil
+}
+
 // ParseNative is Parse for Go values, among which a slice is the values of a list.
 func ParseNative(text string, native []any) (*Statement, error) {
+	native, err := inOrder(text, native)
+	if err != nil {
+		return nil, err
+	}
 	args, lists := make([]value.Value, len(native)), map[int][]value.Value{}
 	for i, arg := range native {
 		var err error
@@ -38,31 +72,35 @@ func (b *binder) param(e *sql.Param) (value.Value, error) {
 	return b.args[e.Index], nil
 }
 
-// items returns the operands of a list, and whether a mark among them stands for several.
-func (b *binder) items(list []sql.Expr) (all []operand, given bool, err error) {
+// items returns the terms of a list, and whether a mark among them stands for several.
+func (b *binder) items(list []sql.Expr, in scope) (all []term, given bool, err error) {
 	for _, item := range list {
 		if mark, ok := item.(*sql.Param); ok && b.lists[mark.Index] != nil {
 			for _, v := range b.lists[mark.Index] {
-				all = append(all, operand{-1, v, item})
+				t := term{Node: expr.Constant(v), at: item, size: 1}
+				if !in.public {
+					t.secret = item
+				}
+				all = append(all, t)
 			}
 			given = true
 			continue
 		}
-		one, err := b.operands(item)
+		one, err := b.term(item, in)
 		if err != nil {
 			return nil, false, err
 		}
-		all = append(all, one...)
+		all = append(all, one)
 	}
 	return all, given, nil
 }
 
 func (b *binder) in(e *sql.In, not bool) (none shape.Condition, err error) {
-	x, err := b.operands(e.X)
+	x, err := b.term(e.X, scope{})
 	if err != nil {
 		return none, err
 	}
-	list, given, err := b.items(e.List)
+	list, given, err := b.items(e.List, scope{})
 	switch {
 	case err != nil:
 		return none, err
@@ -71,9 +109,13 @@ func (b *binder) in(e *sql.In, not bool) (none shape.Condition, err error) {
 	case len(list) > shape.MaxKeys:
 		return none, b.errorf(e, "the IN list has %d values, more than %d", len(list), shape.MaxKeys).
 			WithHint("split the list over several queries")
-	case !x[0].isColumn() || slices.ContainsFunc(list, operand.isColumn):
-		// SQLite converts such a list by other rules than it does for =.
-		return none, b.errorf(e, "IN takes a column and a list of constants").WithHint("write it with = and OR")
+	case slices.ContainsFunc(list, varies):
+		return b.amongColumns(x, list, not)
+	case !x.varies:
+		if x, err = b.test(e, scope{}); err != nil {
+			return none, err
+		}
+		return b.whole(x, not)
 	}
 	c := shape.Condition{Op: shape.In, Size: shape.PadList(len(list)), Not: not}
 	// Whoever checks a list expects a row for each value. A list in the text that a
@@ -81,5 +123,18 @@ func (b *binder) in(e *sql.In, not bool) (none shape.Condition, err error) {
 	if given || c.Size > shape.MaxList {
 		b.listed = max(b.listed, c.Size)
 	}
-	return b.against(c, shape.Constants{}, x[0], list)
+	return b.against(c, shape.Constants{}, x, list)
+}
+
+// amongColumns is IN for a list that reads columns. SQLite compares with each item as
+// = would, if the item had no type or collation of its own.
+func (b *binder) amongColumns(x term, list []term, not bool) (none shape.Condition, err error) {
+	terms := make([]shape.Condition, len(list))
+	for i, item := range list {
+		item.Node = item.Picked()
+		if terms[i], err = b.compare("=", x, item, not); err != nil {
+			return none, err
+		}
+	}
+	return shape.Join(!not, terms...), nil
 }

@@ -8,6 +8,7 @@ import (
 	"unicode"
 
 	"github.com/gopdq/gopdq/internal/data/calendar"
+	"github.com/gopdq/gopdq/internal/data/expr"
 	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/data/table"
 	"github.com/gopdq/gopdq/internal/data/value"
@@ -53,6 +54,20 @@ func doubt(c *schema.Column, v value.Value, equal bool) string {
 		return "a number is compared with text, and loses any + or 0 in front; put it in quotes, as the table spells it"
 	case equal:
 		return doubtText(c, converted.String())
+	}
+	return ""
+}
+
+// doubtResult is doubt for what only the result of a function has.
+func doubtResult(x *expr.Node, v value.Value, equal bool) string {
+	switch {
+	case v.IsNumber() && x.Type == expr.Text && x.Typing.Affinity == table.ToNothing && x.Typing.Collation != table.Boolean:
+		return "a constant cannot match, since it is a number and these values are text; put it in quotes"
+	case !equal || v.Type != value.Text || x.Collated() || !slices.Contains([]string{"lower", "upper", "fold"}, x.Op):
+		return ""
+	}
+	if same, err := expr.Must(x.Op, expr.Constant(v)).Eval(nil); err == nil && same.Text != v.Text {
+		return fmt.Sprintf("a constant cannot match, since %s() never gives it; put it in %[1]s() too", x.Op)
 	}
 	return ""
 }

@@ -23,7 +23,8 @@ func (b *binder) refuseConstant(err error) { b.query.refusal = cmp.Or(b.query.re
 // that no server need hear of such a query.
 func (s *Statement) CheckConstants() error {
 	anyTable := &schema.Schema{Columns: []schema.Column{{Kind: table.Integer}}}
-	b := &binder{Statement: s, schema: anyTable, anyName: true, query: &Query{}, fetched: map[int]*int{}}
+	b := s.binder(anyTable)
+	b.anyName = true
 	_ = b.bind(0) // other errors are left to Bind, which knows the table
 	return fault.As(fault.ErrQuery, b.query.refusal)
 }

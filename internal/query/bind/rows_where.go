@@ -1,6 +1,8 @@
 package bind
 
 import (
+	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/data/expr"
 	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/data/table"
 	"github.com/gopdq/gopdq/internal/data/value"
@@ -20,9 +22,29 @@ func RowsWhere(t *table.Table, condition string) (rows []int, err error) {
 		return nil, err
 	}
 	for row := range t.Rows {
-		if q.Shape.Where.Matches(q.Constants, func(column int) value.Value { return value.Cell(offered.Columns[column], row) }) {
+		matches, err := q.Matches(func(column int) value.Value { return value.Cell(offered.Columns[column], row) })
+		if err != nil {
+			return nil, err
+		}
+		if matches {
 			rows = append(rows, row)
 		}
 	}
 	return rows, nil
+}
+
+// Matches reports whether a row of the table, in the clear, meets the query's condition.
+func (q *Query) Matches(row expr.Row) (matches bool, err error) {
+	matches = q.Shape.Where.Matches(q.Constants, func(column int) value.Value {
+		n := q.Schema.Columns[column].Node
+		if n == nil {
+			return row(column)
+		}
+		v, failure := n.Eval(row)
+		if failure != nil {
+			v, err = value.Value{}, fault.As(fault.ErrQuery, failure)
+		}
+		return v
+	})
+	return matches, err
 }

@@ -6,6 +6,7 @@ import (
 	"time"
 	"unicode"
 
+	"github.com/gopdq/gopdq/internal/data/expr"
 	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/data/table"
 	"github.com/gopdq/gopdq/internal/data/value"
@@ -13,38 +14,45 @@ import (
 	"github.com/gopdq/gopdq/internal/query/sql"
 )
 
-// against completes a leaf that compares column x with constants. Whatever those
-// are, the leaf reads the column's keys.
-func (b *binder) against(leaf shape.Condition, k shape.Constants, x operand, constants []operand) (shape.Condition, error) {
-	c := &b.schema.Columns[x.column]
+// against completes a leaf that compares x with constants. Whatever those are, the
+// leaf reads the keys of x.
+func (b *binder) against(leaf shape.Condition, k shape.Constants, x term, constants []term) (shape.Condition, error) {
+	x = b.simplest(x)
+	c := b.describe(x)
 	if err := b.checkComparable(c, x.at); err != nil {
 		return leaf, err
 	}
 	for _, o := range constants {
-		v := o.constant
-		_, param := o.at.(*sql.Param)
-		if param && c.Affinity == table.ToNothing && (c.Numeric() || c.Numbers) {
-			v = v.Numeric() // a command line has no other way to give a number
+		v := b.suited(c, x, o, b.value(o), leaf.Op != shape.In)
+		if x.Type&expr.Quotient != 0 && !v.IsInfinite() { // the keys are rounded alike
+			var err error
+			v, err = expr.Finite(v)
+			b.refuseConstant(err)
 		}
-		if leaf.Op != shape.In {
-			b.refuseConstant(b.checkBound(c, v, param, x.at))
-		}
-		b.note(c, doubt(c, v, leaf.Op == shape.In))
 		k.Values = append(k.Values, v.Against(c.Typing()))
 	}
-	leaf.Column = b.schema.StandIn(x.column, table.Key)
+	leaf.Column = b.keys(x)
 	return b.leaf(leaf, k), nil
 }
 
-// pair is the leaf that compares two columns.
-func (b *binder) pair(k shape.Constants, x, y operand) (shape.Condition, error) {
-	first, second := &b.schema.Columns[x.column], &b.schema.Columns[y.column]
-	k.Pair = &value.Pair{first.Typing(), second.Typing()}
-	err := cmp.Or(b.checkComparable(first, x.at), b.checkComparable(second, y.at))
-	if k.Operator != "=" && k.Operator != "<>" {
-		err = cmp.Or(err, b.checkOrdered(first, x.at), b.checkOrdered(second, y.at))
+// suited checks the value v of a constant that is compared with x, which c describes.
+func (b *binder) suited(c *schema.Column, x, constant term, v value.Value, ordered bool) value.Value {
+	_, param := constant.at.(*sql.Param)
+	if param && c.Affinity == table.ToNothing && (c.Numeric() || c.Numbers) {
+		v = v.Numeric() // a command line has no other way to give a number
 	}
-	return b.leaf(shape.Condition{Op: shape.Columns, Column: x.column, Other: y.column}, k), err
+	if ordered {
+		b.refuseConstant(b.checkBound(c, v, param, x.at))
+	}
+	b.note(c, cmp.Or(doubtResult(x.Node, v, !ordered), doubt(c, v, !ordered)))
+	return v
+}
+
+// pair is the leaf that compares two columns.
+func (b *binder) pair(k shape.Constants, x, y term) (shape.Condition, error) {
+	k.Pair = &value.Pair{x.Typing, y.Typing}
+	err := b.suit(&x, &y, k.Operator != "=" && k.Operator != "<>")
+	return b.leaf(shape.Condition{Op: shape.Columns, Column: x.Column, Other: y.Column}, k), err
 }
 
 // checkComparable refuses a column whose cells cannot be compared as they are meant.
@@ -99,14 +107,15 @@ func fitsCodes(c *schema.Column, v value.Value) bool {
 	return c.Digits > 0 && len(digits) == c.Digits && rest == ""
 }
 
+var misorderHints = map[table.Lookalike]string{
+	table.LikeNumbers: "read what means no value as NULL with --null, and amounts with --type COLUMN=decimal",
+	table.LikeCodes:   "read them as numbers with --type COLUMN=decimal, or put the constant in quotes to order them as text",
+	table.LikeDates:   "read what means no value as NULL with --null, and settle day and month with --date-order",
+}
+
 func (b *binder) misordered(c *schema.Column, at sql.Expr) error {
-	hints := map[table.Lookalike]string{
-		table.LikeNumbers: "read what means no value as NULL with --null, and amounts with --type COLUMN=decimal",
-		table.LikeCodes:   "read them as numbers with --type COLUMN=decimal, or put the constant in quotes to order them as text",
-		table.LikeDates:   "read what means no value as NULL with --null, and settle day and month with --date-order",
-	}
 	return b.errorf(at, "column %q would be ordered as text and not as %s%s", c.Name, map[bool]string{false: "numbers", true: "dates"}[c.Like == table.LikeDates], obstacle(c)).
-		WithHint("%s", hints[c.Like])
+		WithHint("%s", misorderHints[c.Like])
 }
 
 // obstacle returns the end of a message, which names the cell in the way if the

@@ -16,10 +16,14 @@ type Select struct {
 	From     *Name // nil when left out
 	Alias    string
 	Where    Expr // nil when left out
+	GroupBy  []Expr
+	Having   Expr // nil when left out
 	OrderBy  []Order
 	Limit    Expr // nil when left out
 	Offset   Expr // nil when left out
-	Params   int  // how many values the ? marks need
+	Params   int  // how many values the parameters need
+	// Named gives the index of each parameter that has a name, without its sign.
+	Named map[string]int
 }
 
 // Item is one entry of the select list.
@@ -69,7 +73,7 @@ type Blob struct {
 // Null is the constant NULL.
 type Null struct{ Span }
 
-// Param is a ? or ?N mark. Index counts from 0.
+// Param is a mark such as ?, ?2, $2 or :name. Index counts from 0.
 type Param struct {
 	Span
 	Index int
@@ -88,11 +92,39 @@ type Arith struct {
 	X, Y Expr
 }
 
-// Aggregate is count, sum or avg, in lower case. X is nil for count(*).
+// Aggregate is count, sum, avg, min or max, in lower case. X is nil for count(*).
 type Aggregate struct {
 	Span
+	Func     string
+	Distinct bool
+	X        Expr
+}
+
+// Call is any other function, or an operator that needs no node of its own: ||, a
+// unary +, CASE, CAST, COLLATE and INTERVAL. Func is its name in package expr.
+type Call struct {
+	Span
 	Func string
-	X    Expr
+	Args []Expr
+}
+
+// Public is public(X): the server may see the constants in X.
+type Public struct {
+	Span
+	X Expr
+}
+
+// Interval is INTERVAL Count Unit, until it is added to something.
+type Interval struct {
+	Span
+	Count Expr
+	Unit  string
+}
+
+// Row is two or more values in brackets.
+type Row struct {
+	Span
+	Items []Expr
 }
 
 // Compare is X Op Y, where Op is one of = <> < <= > >=.
@@ -115,10 +147,11 @@ type In struct {
 	List []Expr
 }
 
-// Like is X LIKE Pattern ESCAPE Escape. Escape is nil when left out.
+// Like is X LIKE Pattern ESCAPE Escape, or with AnyCase ILIKE. Escape is nil when left out.
 type Like struct {
 	Span
 	X, Pattern, Escape Expr
+	AnyCase            bool
 }
 
 // IsNull is X IS NULL.

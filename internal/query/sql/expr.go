@@ -7,15 +7,18 @@ const (
 	ordering
 	additive
 	multiplicative
+	joining // ||
+	collating
 )
 
 var precedence = map[string]int{
 	"=": equality, "==": equality, "<>": equality, "!=": equality,
 	"IS": equality, "ISNULL": equality, "NOTNULL": equality,
-	"NOT": equality, "IN": equality, "LIKE": equality, "BETWEEN": equality,
+	"NOT": equality, "IN": equality, "LIKE": equality, "ILIKE": equality, "BETWEEN": equality,
 	"<": ordering, "<=": ordering, ">": ordering, ">=": ordering,
 	"+": additive, "-": additive,
 	"*": multiplicative, "/": multiplicative, "%": multiplicative,
+	"||": joining, "COLLATE": collating,
 }
 
 func (p *parser) expr() Expr { return p.logic("OR", p.conjunction) }
@@ -74,7 +77,9 @@ func (p *parser) operator(start int, x Expr) Expr {
 		p.next()
 		x = p.predicate(start, x)
 		return &Not{p.since(start), x}
-	case "IN", "LIKE", "BETWEEN":
+	case "COLLATE":
+		return p.collate(start, x)
+	case "IN", "LIKE", "ILIKE", "BETWEEN":
 		return p.predicate(start, x)
 	case "IS", "ISNULL", "NOTNULL":
 		return p.nullTest(start, x)
@@ -87,8 +92,11 @@ func (p *parser) operator(start int, x Expr) Expr {
 	}
 	p.next()
 	y := p.binary(precedence[op] + 1)
-	if precedence[op] >= additive {
-		return &Arith{p.since(start), op[0], x, y}
+	switch precedence[op] {
+	case joining:
+		return &Call{p.since(start), op, []Expr{x, y}}
+	case additive, multiplicative:
+		return p.arithmetic(start, op[0], x, y)
 	}
 	return &Compare{p.since(start), op, x, y}
 }
@@ -106,8 +114,9 @@ func (p *parser) predicate(start int, x Expr) Expr {
 		p.expect("AND")
 		high := p.binary(ordering)
 		return &Between{p.since(start), x, low, high}
-	case p.accept("LIKE"):
-		like := &Like{X: x, Pattern: p.binary(ordering)}
+	case p.accept("LIKE") || p.accept("ILIKE"):
+		like := &Like{X: x, AnyCase: p.last().key == "ILIKE"}
+		like.Pattern = p.binary(ordering)
 		if p.accept("ESCAPE") {
 			like.Escape = p.binary(ordering)
 		}
@@ -142,6 +151,14 @@ func (p *parser) list() []Expr {
 	if !p.accept("(") {
 		p.fail(p.peek().Span, "write the list in brackets: IN ('a', 'b')", "expected ( after IN, found %s", p.describe(p.peek()))
 	}
+	if p.peek().key == "VALUES" && p.ahead(1).key == "(" {
+		p.next()
+	}
+	return p.arguments()
+}
+
+// arguments reads expressions with commas between, and the bracket that closes them.
+func (p *parser) arguments() []Expr {
 	var list []Expr
 	for more := p.peek().key != ")"; more; more = p.accept(",") {
 		list = append(list, p.nested(p.expr))
@@ -170,10 +187,9 @@ func (p *parser) unary() Expr {
 		x := p.nested(p.unary)
 		if n, ok := x.(*Number); ok {
 			n.Span = p.since(t.Start)
-		} else {
-			p.fail(t.Span, "leave it out", "a leading + is not supported before anything but a number")
+			return n
 		}
-		return x
+		return &Call{p.since(t.Start), "plus", []Expr{x}}
 	}
 	return p.operand()
 }

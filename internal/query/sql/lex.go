@@ -106,9 +106,14 @@ func scan(text string, at int) (token, error) {
 	case r == '?':
 		end := skipWhile(text, at+1, digit)
 		return token{Span: Span{at, end}, kind: paramToken, value: text[at+1 : end]}, nil
+	case strings.HasPrefix(rest, "::"):
+		return token{}, Errorf(text, Span{at, at + 2}, "the operator :: is not supported").WithHint("write CAST(x AS TEXT), or DATE '2024-01-31'")
 	case r == ':' || r == '@' || r == '$':
-		return token{}, Errorf(text, Span{at, skipWhile(text, at+1, inWord)}, "named parameters are not supported").
-			WithHint("write ? or ?1, ?2, ...; a name that holds %c goes in double quotes", r)
+		end := skipWhile(text, at+1, inWord)
+		if end == at+1 {
+			return token{}, Errorf(text, here, "unexpected character %q", r).WithHint("a name that holds %c goes in double quotes", r)
+		}
+		return token{Span: Span{at, end}, kind: paramToken, value: text[at+1 : end]}, nil
 	case r|0x20 == 'x' && strings.HasPrefix(rest[1:], "'"):
 		return scanBlob(text, at)
 	case strings.ContainsRune(curlyQuotes, r):

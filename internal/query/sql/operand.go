@@ -27,11 +27,20 @@ func (p *parser) operand() Expr {
 		return newNumber(t.Span, new(big.Rat), false)
 	case p.accept("("):
 		x := p.nested(p.expr)
-		if p.peek().key == "," {
-			p.refuse(p.since(t.Start), feature{"a row value", "compare each column by itself"})
+		if p.accept(",") {
+			items := append([]Expr{x, p.nested(p.expr)}, p.more()...)
+			return &Row{p.since(t.Start), items}
 		}
 		p.expect(")")
 		return x
+	case p.accept("CASE"):
+		return p.nested(p.caseOf)
+	case (t.key == "DATE" || t.key == "TIMESTAMP") && p.ahead(1).kind == stringToken && p.dated():
+		return p.date()
+	case t.key == "INTERVAL" && p.startsInterval():
+		return p.interval()
+	case clocks[t.key] != "":
+		return &Call{p.next().Span, clocks[t.key], []Expr{&String{t.Span, "now"}}}
 	case t.key == "SELECT" || t.key == "WITH" && p.last().key == "(" && isName(p.ahead(1)):
 		p.refuse(t.Span, subquery)
 	case operands[t.key].name != "":
@@ -58,46 +67,29 @@ func (p *parser) name() Expr {
 	return n
 }
 
-func (p *parser) call() Expr {
-	t := p.next()
-	p.next()
-	call := &Aggregate{Func: strings.ToLower(t.value)}
-	switch call.Func {
-	case "count", "sum", "avg":
-	case "cast":
-		p.refuse(t.Span, feature{"CAST", "set a column's type with --type COLUMN=TYPE"})
-	case "min", "max":
-		p.refuse(t.Span, feature{call.Func + "()", "use ORDER BY with LIMIT 1"})
-	default:
-		p.refuse(t.Span, feature{"the function " + call.Func + "()", "the functions are count, sum and avg; a column's name that holds brackets goes in double quotes"})
-	}
-	if p.peek().key == "DISTINCT" {
-		p.refuse(Span{t.Start, p.peek().End}, feature{call.Func + "(DISTINCT ...)", "SELECT DISTINCT lists the different values"})
-	}
-	if call.Func != "count" || !p.accept("*") && p.peek().key != ")" {
-		p.accept("ALL")
-		call.X = p.nested(p.expr)
-	}
-	if p.peek().key == "," {
-		p.fail(p.peek().Span, "", "%s() takes one argument", call.Func)
+// more reads the rest of a list in brackets, after an item.
+func (p *parser) more() (items []Expr) {
+	for p.accept(",") {
+		items = append(items, p.nested(p.expr))
 	}
 	p.expect(")")
-	call.Span = p.since(t.Start)
-	switch after := p.peek(); {
-	case after.key == "FILTER" && p.ahead(1).key == "(":
-		p.refuse(after.Span, feature{"FILTER", "put the condition in WHERE"})
-	case after.key == "OVER" && (p.ahead(1).key == "(" || isName(p.ahead(1))):
-		p.refuse(after.Span, feature{name: "OVER (a window function)"})
-	}
-	return call
+	return items
 }
 
-// param numbers a bare ? one above the highest so far, as SQLite does.
+// param numbers a bare ?, or a name that is new, one above the highest so far, as
+// SQLite does. $2 is ?2, as in PostgreSQL.
 func (p *parser) param() Expr {
 	t := p.next()
 	n := p.params + 1
-	if t.value != "" {
+	switch _, rest := table.CutDigits(t.value); {
+	case t.value == "":
+	case rest == "":
 		n, _ = strconv.Atoi(t.value) // too many digits give the greatest int
+	default:
+		if _, known := p.named[t.value]; !known {
+			p.named[t.value] = p.params
+		}
+		n = p.named[t.value] + 1
 	}
 	if n < 1 || n > MaxParams {
 		p.fail(t.Span, "", "parameters are numbered from ?1 to ?%d", MaxParams)

@@ -24,7 +24,7 @@ func Parse(text string) (*Select, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &parser{text: text, tokens: tokens}
+	p := &parser{text: text, tokens: tokens, named: map[string]int{}}
 	query := p.query()
 	if p.err != nil {
 		return nil, p.err
@@ -40,6 +40,7 @@ type parser struct {
 	at     int
 	depth  int
 	params int
+	named  map[string]int
 	stars  []token // the t of each t.*
 	err    *Error
 }
@@ -95,6 +96,15 @@ func (p *parser) query() *Select {
 	if p.accept("WHERE") {
 		q.Where = p.expr()
 	}
+	if p.accept("GROUP") {
+		p.expect("BY")
+		for more := true; more; more = p.accept(",") {
+			q.GroupBy = append(q.GroupBy, p.expr())
+		}
+	}
+	if p.accept("HAVING") {
+		q.Having = p.expr()
+	}
 	if p.accept("ORDER") {
 		p.expect("BY")
 		for more := true; more; more = p.accept(",") {
@@ -110,7 +120,7 @@ func (p *parser) query() *Select {
 		}
 	}
 	p.finish()
-	q.Params = p.params
+	q.Params, q.Named = p.params, p.named
 	return q
 }
 
@@ -161,7 +171,7 @@ func (p *parser) item() Item {
 func (p *parser) alias() string {
 	explicit := p.accept("AS")
 	t := p.peek()
-	if t.kind == stringToken || isName(t) && (explicit || unsupported[t.key].name == "") {
+	if t.kind == stringToken || isName(t) && (explicit || unsupported[t.key].name == "" && t.key != "ILIKE") {
 		return p.next().value
 	}
 	if explicit {

@@ -44,7 +44,20 @@ func show(x Expr, visit func(Expr)) string {
 		if x.X == nil {
 			return x.Func + "(*)"
 		}
-		return x.Func + all("", x.X)
+		return x.Func + map[bool]string{true: " distinct"}[x.Distinct] + all("", x.X)
+	case *Call:
+		if x.Func == "||" {
+			return all(" || ", x.Args...)
+		}
+		return x.Func + all(", ", x.Args...)
+	case *Public:
+		return "public" + all("", x.X)
+	case *Interval:
+		return x.Unit + all("", x.Count)
+	case *Row:
+		return all(", ", x.Items...)
+	case *Blob:
+		return "x'" + x.Hex + "'"
 	case *Between:
 		return fmt.Sprintf("(%s BETWEEN %s AND %s)", show(x.X, visit), show(x.Low, visit), show(x.High, visit))
 	case *In:
@@ -53,7 +66,7 @@ func show(x Expr, visit func(Expr)) string {
 		if x.Escape != nil {
 			return fmt.Sprintf("(%s LIKE %s ESCAPE %s)", show(x.X, visit), show(x.Pattern, visit), show(x.Escape, visit))
 		}
-		return all(" LIKE ", x.X, x.Pattern)
+		return all(map[bool]string{false: " LIKE ", true: " ILIKE "}[x.AnyCase], x.X, x.Pattern)
 	case *IsNull:
 		return "(" + show(x.X, visit) + " IS NULL)"
 	case *Not:
@@ -87,6 +100,16 @@ var expressions = map[string]string{
 	"-9223372036854775808 < 9223372036854775808":     "(-9223372036854775808 < 9223372036854775808.0)",
 	"a IN (?, ?5, ?, ?1)":                            "(a IN (?1, ?5, ?6, ?1))",
 	"COUNT(*) + count() + Sum(ALL a) / avg(a)":       "((count(*) + count(*)) + (sum(a) / avg(a)))",
+
+	"Max(a) + max(a, 1) + count(DISTINCT +a)":       "((max(a) + max(a, 1)) + count distinct(plus(a)))",
+	"-a || b * Lower(c) COLLATE nocase":             "((-(a) || b) * collate nocase(lower(c)))",
+	"CASE a WHEN 1 THEN b WHEN 2 THEN c ELSE d END": "case((a = 1), b, (a = 2), c, d)",
+	"CAST(a AS VARCHAR(9)) NOT ILIKE public('x')":   "(NOT (cast text(a) ILIKE public('x')))",
+	"(a, b) IN (VALUES (1, 2), (3, 4))":             "((a, b) IN ((1, 2), (3, 4)))",
+	"a IN (:x, $4, @y, :x, ?)":                      "(a IN (?1, ?4, ?5, ?1, ?6))",
+	"DATE '2024-01-31' - INTERVAL '3' DAY":          "interval('2024-01-31', -('3'), public('day'))",
+	"INTERVAL '2 weeks' + a < interval - 1":         "(interval(a, ('2' * 7), public('day')) < (interval - 1))",
+	"EXTRACT(year FROM date) = CURRENT_DATE":        "(cast integer(strftime('%Y', date)) = date('now'))",
 }
 
 func TestExpressions(t *testing.T) {
@@ -128,31 +151,27 @@ var refusals = map[string]string{
 	"SELECT 1; SELECT 2":                      "more than one statement",
 	"SELECT * FROM a LEFT JOIN b":             "JOIN is not supported",
 	"SELECT * FROM a x, b":                    "JOIN is not supported",
-	"SELECT a FROM t GROUP BY a":              "GROUP BY is not supported",
-	"SELECT a HAVING a":                       "HAVING is not supported",
 	"SELECT a UNION SELECT b":                 "UNION is not supported",
 	"SELECT * FROM (SELECT 1)":                "a subquery is not supported",
 	"SELECT * WHERE a IN (SELECT 1)":          "a subquery is not supported",
 	"SELECT * WHERE NOT EXISTS (SELECT 1)":    "EXISTS",
-	"SELECT CASE a WHEN 1 THEN 2 END":         "CASE is not supported",
-	"SELECT CAST(a AS TEXT)":                  "CAST is not supported",
-	"SELECT Lower(a)":                         "the function lower() is not supported",
-	"SELECT max(a)":                           "ORDER BY with LIMIT 1",
-	"SELECT count(DISTINCT a)":                "count(DISTINCT ...) is not supported",
 	"SELECT sum(a) OVER ()":                   "a window function",
 	"SELECT sum(a) FILTER (WHERE b)":          "FILTER is not supported",
 	"SELECT sum(a, b)":                        "takes one argument",
 	"SELECT sum(*)":                           "expected a column or a value, found *",
 	"SELECT * WHERE a NOT GLOB 'x'":           "GLOB is not supported",
-	"SELECT (a || b)":                         "the operator || is not supported",
-	"SELECT * ORDER BY a COLLATE NOCASE":      "COLLATE is not supported",
 	"SELECT * WHERE a IS 1":                   "IS is not supported",
 	"SELECT * WHERE a IS NOT DISTINCT FROM b": "IS DISTINCT FROM is not supported",
-	"SELECT * WHERE (a, b) = (1, 2)":          "a row value",
+	"SELECT CASE a WHEN 1 THEN 2":             "expected END",
+	"SELECT CAST(a AS DATE)":                  "date() and datetime() give dates",
+	"SELECT Soundex(a)":                       "the function soundex() is not supported",
+	"SELECT a COLLATE german":                 "fold() ignores case and accents",
+	"SELECT a::text":                          "write CAST",
+	"SELECT * WHERE a < DATE '2024-02-30'":    "this is not a date",
+	"SELECT a + INTERVAL '1' AEON":            "this INTERVAL is not supported",
+	"SELECT a HAVING a GROUP BY a":            "the clauses go in the order",
 	"SELECT TOP 5 a":                          "TOP is not supported",
-	"SELECT +a":                               "a leading +",
 	"SELECT x'0'":                             "BLOB",
-	"SELECT :name":                            "named parameters",
 	"SELECT ?0":                               "numbered from ?1",
 	"SELECT ?99999999999999999999":            "numbered from ?1",
 	"SELECT 1e999999999":                      "out of range",
@@ -231,7 +250,7 @@ func FuzzParse(f *testing.F) {
 			require.False(t, strings.ContainsAny(err.Error(), "\x00\x1b\r\u202e"))
 			return
 		}
-		all := []Expr{q.Where, q.Limit, q.Offset}
+		all := append([]Expr{q.Where, q.Having, q.Limit, q.Offset}, q.GroupBy...)
 		for _, item := range q.Items {
 			inside(item.Span)
 			all = append(all, item.Expr)

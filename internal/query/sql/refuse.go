@@ -29,7 +29,6 @@ type feature struct{ name, hint string }
 const (
 	separately  = "run each SELECT as its own query"
 	useLike     = "use LIKE, where % is any text and _ any character"
-	useDate     = "write the date, as in '2024-01-31'"
 	quotingHint = `text goes in single quotes, and a name with spaces or signs in double quotes: "Flight Date"`
 	endOfQuery  = "the end of the query"
 )
@@ -42,8 +41,6 @@ var (
 // unsupported holds the features that start after an expression or a table.
 var unsupported = map[string]feature{
 	"JOIN": join, "INNER": join, "LEFT": join, "RIGHT": join, "FULL": join, "CROSS": join, "NATURAL": join,
-	"GROUP":     {"GROUP BY", "run one query for each group, with its value in WHERE"},
-	"HAVING":    {"HAVING", "put the condition in WHERE"},
 	"UNION":     {"UNION", separately + ", or join the conditions with OR"},
 	"INTERSECT": {"INTERSECT", separately + ", or join the conditions with AND"},
 	"EXCEPT":    {"EXCEPT", separately},
@@ -51,12 +48,9 @@ var unsupported = map[string]feature{
 	"INDEXED":   {name: "INDEXED BY"},
 	"INTO":      {"SELECT INTO", "redirect the output to a file"},
 	"FETCH":     {"FETCH", "use LIMIT"},
-	"COLLATE":   {"COLLATE", "LIKE ignores the case of A to Z"},
 	"GLOB":      {"GLOB", useLike},
 	"REGEXP":    {"REGEXP", useLike},
 	"MATCH":     {"MATCH", useLike},
-	"ILIKE":     {"ILIKE", "LIKE already ignores the case of A to Z"},
-	"||":        {"the operator ||", "select the parts as separate columns; conditions are joined by OR"},
 	"&&":        {"the operator &&", "use AND"},
 	"&":         {name: "the operator &"},
 	"|":         {name: "the operator |"},
@@ -69,12 +63,8 @@ var unsupported = map[string]feature{
 
 // operands holds the features that start in the place of a value.
 var operands = map[string]feature{
-	"CASE":              {"CASE", "run one query for each case"},
-	"EXISTS":            {"a subquery (EXISTS)", subquery.hint},
-	"CURRENT_DATE":      {"CURRENT_DATE", useDate},
-	"CURRENT_TIME":      {"CURRENT_TIME", useDate},
-	"CURRENT_TIMESTAMP": {"CURRENT_TIMESTAMP", useDate},
-	"~":                 unsupported["~"],
+	"EXISTS": {"a subquery (EXISTS)", subquery.hint},
+	"~":      unsupported["~"],
 }
 
 func (p *parser) refuse(at Span, f feature) { p.fail(at, f.hint, "%s is not supported", f.name) }
@@ -85,8 +75,8 @@ func (p *parser) unexpected(want string) {
 	switch f, known := unsupported[t.key]; {
 	case known:
 		p.refuse(t.Span, f)
-	case t.key == "FROM" || t.key == "WHERE" || t.key == "ORDER" || t.key == "OFFSET":
-		hint = "the clauses go in the order SELECT, FROM, WHERE, ORDER BY, LIMIT, OFFSET"
+	case t.key == "FROM" || t.key == "WHERE" || t.key == "GROUP" || t.key == "HAVING" || t.key == "ORDER" || t.key == "OFFSET":
+		hint = "the clauses go in the order SELECT, FROM, WHERE, GROUP BY, HAVING, ORDER BY, LIMIT, OFFSET"
 	case t.key == "," && want == endOfQuery:
 		hint = "join conditions with AND or OR, and write numbers without commas"
 	case t.kind == wordToken && p.last().kind == wordToken:

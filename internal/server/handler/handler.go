@@ -35,6 +35,8 @@ type Backend struct {
 	PutKeys  func(ctx context.Context, frame io.Reader) error
 	Check    func(ctx context.Context, frame io.Reader) error
 	Evaluate func(ctx context.Context, frame io.Reader) ([]byte, error)
+	// Outline is Schema for the view of a query.
+	Outline func(ctx context.Context, frame io.Reader) (plain, gzipped []byte, err error)
 	// Answer calls send unless it fails. The answer's memory is accounted for
 	// until send returns.
 	Answer func(ctx context.Context, frame io.Reader, send func(answer []byte, took time.Duration)) error
@@ -83,6 +85,7 @@ func New(b Backend, o Options) http.Handler {
 		{"GET " + api.BlobsPath + "/{digest}", "blob", h.blob},
 		{"POST " + api.KeysPath, "keys", accepting(h.PutKeys)},
 		{"POST " + api.EvaluatePath, "evaluate", h.evaluate},
+		{"POST " + api.ViewPath, "view", h.outline},
 		{"POST " + api.CheckPath, "check", accepting(h.Check)},
 		{"POST " + api.QueryPath, "query", h.query},
 		{"POST " + api.PiecesPath + "/{upload}/{number}", "piece", h.piece},
@@ -213,6 +216,14 @@ func (h *handler) evaluate(x *exchange) error {
 	reply, err := h.Evaluate(x.request.Context(), x.body)
 	if err == nil {
 		x.send(http.StatusOK, api.FrameType, reply)
+	}
+	return err
+}
+
+func (h *handler) outline(x *exchange) error {
+	body, gzipped, err := h.Outline(x.request.Context(), x.body)
+	if err == nil {
+		x.sendEither(api.JSONType, body, gzipped)
 	}
 	return err
 }

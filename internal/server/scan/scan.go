@@ -96,12 +96,12 @@ func (j *Job) match(ctx context.Context, query []he.Seeded) ([]he.Ciphertext, er
 
 // compress is the paper's Comp, or for an aggregate the plain sum of each word.
 func (j *Job) compress(ctx context.Context, d tracecomp.Masked) ([]packing.Packet, error) {
-	if j.Plan.Shape.Aggregate() {
+	if j.Plan.Comp.Summary == (packing.Totals{}) {
 		return j.comp.Totals(ctx, d)
 	}
 	var labels []uint32
 	if j.Plan.Schema.TwoSided {
-		labels = shuffled(j.Plan.Schema.Rows)
+		labels = j.Table.labels(j.Plan.Schema.Rows)
 	}
 	return j.comp.TraceComp(ctx, d, labels)
 }

@@ -20,6 +20,8 @@ type Table interface {
 	Features(p *plan.Plan, ring he.Ring, view cache.View) (evaluate.Features, error)
 	// mask is the paper's Mask: d = v ⊙ f(DB), for each word that the query asks for.
 	mask(ctx context.Context, j *Job, v []he.Ciphertext) (tracecomp.Masked, error)
+	// labels returns the position of each row in the answer of a two-sided table.
+	labels(rows int) []uint32
 }
 
 // Clear is a table that the server can read.
@@ -44,12 +46,18 @@ func (t Clear) Features(p *plan.Plan, ring he.Ring, view cache.View) (evaluate.F
 }
 
 func (t Clear) mask(ctx context.Context, j *Job, v []he.Ciphertext) (tracecomp.Masked, error) {
+	return t.maskWith(ctx, j, v, func(words tracecomp.Words) tracecomp.Words { return words })
+}
+
+func (Clear) labels(rows int) []uint32 { return shuffled(rows) }
+
+func (t Clear) maskWith(ctx context.Context, j *Job, v []he.Ciphertext, change func(tracecomp.Words) tracecomp.Words) (tracecomp.Masked, error) {
 	source, err := cells.NewSource(ctx, j.Plan.Schema, t.Columns, j.Plan.Words.Words, j.Plan.Shape.Totals)
 	if err != nil {
 		he.Free(v...)
 		return nil, err
 	}
-	return j.comp.MaskClear(ctx, v, source)
+	return j.comp.MaskClear(ctx, v, change(source))
 }
 
 // Encrypted is a table of ciphertexts.
@@ -61,6 +69,8 @@ func (t Encrypted) Features(p *plan.Plan, ring he.Ring, _ cache.View) (evaluate.
 		return evaluate.Owned(t.Feature(ring, p.Matcher.Features[index], block, level))
 	}, nil
 }
+
+func (Encrypted) labels(rows int) []uint32 { return shuffled(rows) }
 
 //nolint:unparam // The error is part of the interface Table.
 func (t Encrypted) mask(_ context.Context, j *Job, v []he.Ciphertext) (tracecomp.Masked, error) {

@@ -92,14 +92,21 @@ func (d *clearMasked) addMask(p *pass, block *he.Block, part, w int) (err error)
 
 func (d *clearMasked) totals(ctx context.Context, p *pass) error {
 	return par.For(ctx, p.Threads, len(p.words), func(w int) error {
-		index, masks := make([]he.Ciphertext, len(p.parts)), make([]he.Plaintext, len(p.parts))
-		for i, part := range p.parts {
+		var index []he.Ciphertext
+		var masks []he.Plaintext
+		for _, part := range p.parts {
+			if from, to := p.rows(part); part > 0 && d.empty(p.words[w], from, to) { // the first makes the output
+				continue
+			}
 			mask, release, err := d.mask(p.Server, p.words[w], part)
 			if err != nil {
 				return err
 			}
 			defer release()
-			index[i], masks[i] = d.index[part], mask
+			index, masks = append(index, d.index[part]), append(masks, mask)
+		}
+		if index == nil {
+			return nil
 		}
 		return p.accumulate(&p.sums[w][0], index, masks)
 	})

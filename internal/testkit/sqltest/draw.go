@@ -22,7 +22,14 @@ type Drawer struct {
 	Encrypted bool
 	// Unplaced orders every result completely.
 	Unplaced bool
-	args     []any
+	// Leaky has Analysis leave public() out at times, and list in Secrets the constants
+	// that the server must not see.
+	Leaky   bool
+	Secrets []string
+
+	args []any
+	// testing says that a condition is being drawn.
+	testing bool
 }
 
 func pick[T any](r *rand.Rand, from ...T) T { return from[r.IntN(len(from))] }

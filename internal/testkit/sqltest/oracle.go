@@ -53,7 +53,7 @@ func plain(row []any) []any {
 // Check requires that got holds SQLite's rows for the query, in its order.
 func (o Oracle) Check(t testing.TB, query string, args []any, got [][]any) {
 	t.Helper()
-	rows, err := o.db.Query(query, args...)
+	rows, err := o.db.Query(inSQLitesWords(query), args...)
 	require.NoError(t, err, query)
 	defer rows.Close()
 	var want [][]any
@@ -81,7 +81,7 @@ func (o Oracle) Check(t testing.TB, query string, args []any, got [][]any) {
 	}
 }
 
-var condition = regexp.MustCompile(`(FROM t.*?)( ORDER BY .*| LIMIT .*)?$`)
+var condition = regexp.MustCompile(`(FROM t.*?)( (GROUP BY|HAVING|ORDER BY|LIMIT) .*)?$`)
 
 // CheckCount requires that so many rows meet the query's condition.
 func (o Oracle) CheckCount(t testing.TB, query string, args []any, matches int) {
