@@ -101,7 +101,12 @@ func Decrypt(ctx context.Context, t *Table, key *Key) (columns []string, rows it
 	}
 	shown := len(reader.Schema.Shown())
 	return reader.Schema.Names()[:shown], func(yield func([]any, error) bool) {
-		err := reader.Rows(ctx, par.Threads(0), func(row []value.Value) bool { return yield(value.Native(row[:shown]), nil) })
+		err := reader.Rows(ctx, par.Threads(0), func(row []value.Value) bool {
+			for i := range shown {
+				row[i] = row[i].Declared(reader.Schema.Columns[i].Traits)
+			}
+			return yield(value.Native(row[:shown]), nil)
+		})
 		if err != nil {
 			yield(nil, err)
 		}

@@ -36,7 +36,6 @@ func (r *Reader) fromBlocks(ctx context.Context, threads int, each func([]value.
 			if err != nil {
 				return damaged(err)
 			}
-			cells[column] = cells[column].Declared(s.Columns[column].Traits)
 		}
 		if err := each(cells); err != nil {
 			return err

@@ -53,7 +53,7 @@ func (r *Reader) Count() int { return r.Schema.Rows + r.appended.Rows() }
 var errStopped = errors.New("stopped")
 
 // Rows hands each row to yield, in order, until it returns false. A row starts with the
-// cells of the batches.Named columns.
+// cells of the batches.Named columns, as they are stored.
 func (r *Reader) Rows(ctx context.Context, threads int, yield func([]value.Value) bool) error {
 	each := func(row []value.Value) error {
 		if !yield(row) {
