@@ -4,6 +4,7 @@ import (
 	"context"
 	"iter"
 
+	"github.com/gopdq/gopdq/internal/base/atomicfile"
 	"github.com/gopdq/gopdq/internal/base/fault"
 	"github.com/gopdq/gopdq/internal/base/par"
 	"github.com/gopdq/gopdq/internal/client/owner"
@@ -47,7 +48,7 @@ func Encrypt(ctx context.Context, path string, t *Table, key *Key, o EncryptOpti
 	if err != nil {
 		return err
 	}
-	return draft.Save(ctx, path, 0o666, o.Progress)
+	return atomicfile.Replace(path, 0o666, draft.Writer(ctx, o.Progress))
 }
 
 // Append adds rows at the end of an encrypted table's file, in a time that depends on

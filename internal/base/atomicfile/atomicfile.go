@@ -16,6 +16,16 @@ func Replace(path string, mode fs.FileMode, write func(io.Writer) error) error {
 	return place(path, mode, write, rename)
 }
 
+// Rewrite is Replace for a file that keeps the mode of the old one, whatever the umask,
+// and its owner and group as far as this process may give them.
+func Rewrite(path string, old fs.FileInfo, write func(io.Writer) error) error {
+	return place(path, old.Mode().Perm(), write, func(temporary, path string) error {
+		keepOwner(temporary, old)
+		_ = os.Chmod(temporary, old.Mode().Perm()) // not every file system has modes
+		return rename(temporary, path)
+	})
+}
+
 // Create is Replace for a file that must not exist yet. If it does, the error is
 // fs.ErrExist and the file stays as it is.
 func Create(path string, mode fs.FileMode, write func(io.Writer) error) error {

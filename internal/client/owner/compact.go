@@ -11,6 +11,7 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/dustin/go-humanize/english"
 
+	"github.com/gopdq/gopdq/internal/base/atomicfile"
 	"github.com/gopdq/gopdq/internal/client/ownerkey"
 	"github.com/gopdq/gopdq/internal/data/batches"
 	"github.com/gopdq/gopdq/internal/data/encrypted"
@@ -72,7 +73,7 @@ func Compact(ctx context.Context, path string, key *ownerkey.Key, c Compaction) 
 	if runtime.GOOS == "windows" { // where an open file cannot be replaced, and the lock is apart
 		_ = file.Close()
 	}
-	return notes, draft.Save(ctx, path, file.info.Mode().Perm(), c.Progress)
+	return notes, atomicfile.Rewrite(path, file.info, draft.Writer(ctx, c.Progress))
 }
 
 // design keeps what the table has, where the compaction asks for nothing else.

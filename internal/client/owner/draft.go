@@ -4,10 +4,8 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"io/fs"
 	"slices"
 
-	"github.com/gopdq/gopdq/internal/base/atomicfile"
 	"github.com/gopdq/gopdq/internal/base/fault"
 	"github.com/gopdq/gopdq/internal/client/ownerkey"
 	"github.com/gopdq/gopdq/internal/client/secrets"
@@ -154,9 +152,9 @@ func (d *Draft) buildIndexes(ctx context.Context, s *schema.Schema, t *table.Tab
 	return nil
 }
 
-// Save writes the file, whole or not at all. progress, if not nil, hears its size before
-// anything is written, and then the bytes written so far.
-func (d *Draft) Save(ctx context.Context, path string, mode fs.FileMode, progress func(written, size int64)) error {
+// Writer returns what writes the file, for package atomicfile. progress, if not nil, hears
+// its size before anything is written, and then the bytes written so far.
+func (d *Draft) Writer(ctx context.Context, progress func(written, size int64)) func(io.Writer) error {
 	var written int64
 	size := d.Size()
 	done := func(bytes int64) {
@@ -165,8 +163,8 @@ func (d *Draft) Save(ctx context.Context, path string, mode fs.FileMode, progres
 			progress(written, size)
 		}
 	}
-	return atomicfile.Replace(path, mode, func(w io.Writer) error {
+	return func(w io.Writer) error {
 		done(0)
 		return d.Write(ctx, w, done)
-	})
+	}
 }
