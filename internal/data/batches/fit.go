@@ -49,6 +49,8 @@ func fits(described *schema.Column, c *table.Column, rows int) error {
 		text, holds := c.String(row), described.Kind.String()
 		ok := c.Kind == described.Kind || described.Numeric() && (c.Kind == table.Integer || c.Kind == table.Decimal)
 		switch {
+		case ok && described.Collation == table.Magnitude && c.Kind != table.Text:
+			ok, holds = len(strings.Trim(text, "-0.")) <= value.MaxMagnitudeDigits, "numbers of fewer digits"
 		case !ok || c.Kind != table.Text:
 		case described.Collation == table.Instant:
 			_, ok = value.Instant(text, described.DateOrder)
@@ -68,21 +70,4 @@ func fits(described *schema.Column, c *table.Column, rows int) error {
 		}
 	}
 	return nil
-}
-
-// Widen makes a schema true of a batch's rows as well, in all but the coding of cells.
-// Plans do not depend on what it changes.
-func Widen(s *schema.Schema, batch *table.Table) {
-	for i, c := range slices.Concat(batch.Columns, batch.Fields) {
-		described := &s.Columns[i]
-		described.Kind, described.Spelling = c.Kind, schema.Spelling{}
-		if described.Collation == table.Instant {
-			described.Unsorted = true
-		}
-		for row := 0; row < batch.Rows && described.Digits > 0; row++ {
-			if digits, rest := table.CutDigits(c.String(row)); !c.Null(row) && (len(digits) != described.Digits || rest != "") {
-				described.Digits = 0
-			}
-		}
-	}
 }
