@@ -50,7 +50,10 @@ FILE needs the table's columns, in any order, and is read with the table's types
 
 // openLike reads new rows with what is known of their table. On their own, a few codes
 // might pass for numbers, and a few dates might leave their order open.
-func (f readFlags) openLike(ctx context.Context, path string, s *schema.Schema) (*pdq.Table, error) {
+func (f readFlags) openLike(ctx context.Context, path string, s *schema.Schema) (t *pdq.Table, err error) {
+	if f.options.DateOrder, err = dateOrderLike(s, f.options.DateOrder); err != nil {
+		return nil, err
+	}
 	given := f.types
 	f.types = nil
 	for _, c := range s.Shown() {
@@ -58,14 +61,28 @@ func (f readFlags) openLike(ctx context.Context, path string, s *schema.Schema) 
 		if !named && (c.Kind == table.Text || c.Kind == table.Date) {
 			f.types = append(f.types, c.Name+"="+c.Kind.String())
 		}
-		f.options.DateOrder = cmp.Or(f.options.DateOrder, map[calendar.Orders]string{calendar.DayFirst: "dmy", calendar.MonthFirst: "mdy"}[c.DateOrder])
 	}
 	f.types = append(f.types, given...)
-	t, err := f.open(ctx, path)
+	t, err = f.open(ctx, path)
 	if errors.Is(err, pdq.ErrOption) && given == nil && strings.Contains(err.Error(), "no column has that name") {
 		return nil, usage("%s lacks some of the table's columns\nhint: the table's columns are: %s", path, strings.Join(s.Names(), ", "))
 	}
 	return t, err
+}
+
+// dateOrderLike returns the --date-order of new rows: the given one, or else the table's
+// if its columns have only one.
+func dateOrderLike(s *schema.Schema, given string) (string, error) {
+	names := map[calendar.Orders]string{calendar.DayFirst: "dmy", calendar.MonthFirst: "mdy", calendar.YearFirst: "ymd"}
+	var orders calendar.Orders
+	for _, c := range s.Shown() {
+		orders |= c.DateOrder
+		if c.Collation == table.Instant && c.DateOrder != 0 && given != "" && !strings.EqualFold(given, names[c.DateOrder]) {
+			return "", usage("column %q keeps timestamps as they are written, and reads them in the order %v\n"+
+				"hint: write the new ones in that order, or as in 2024-01-31 09:30, and leave out --date-order", c.Name, c.DateOrder)
+		}
+	}
+	return cmp.Or(given, names[orders]), nil
 }
 
 func ownersKey(command, path string) (*pdq.Key, error) {
