@@ -200,6 +200,23 @@ func TestATornAppendLeavesTheOldRows(t *testing.T) {
 	assert.Equal(t, rowsOf(idRows(t, 0, 8)), decrypted(t, s.open(t), s.key))
 }
 
+func TestADamagedAppendNamesWhatCanBeSaved(t *testing.T) {
+	tiny.Rings(t)
+	s := newStock(t, idRows(t, 0, 5), byKey)
+	s.append(t, idRows(t, 5, 7))
+	old := len(s.bytes(t))
+	s.append(t, idRows(t, 7, 9))
+	for _, at := range []int{old, old + 100} {
+		data := s.bytes(t)
+		data[at]++
+		path := filepath.Join(t.TempDir(), "t.pdq")
+		require.NoError(t, os.WriteFile(path, data, 0o600))
+		_, err := Open(t.Context(), path, ReadOptions{})
+		require.ErrorIs(t, err, ErrDamaged)
+		require.ErrorContains(t, err, fmt.Sprintf("its first %d bytes", old))
+	}
+}
+
 // Whatever a kill leaves is on the disk at one of these moments, or differs from it only
 // in the temporary file.
 func TestAKilledCompactionLeavesTheOldTable(t *testing.T) {

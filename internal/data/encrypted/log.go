@@ -2,6 +2,7 @@ package encrypted
 
 import (
 	"crypto/sha256"
+	"fmt"
 	"io"
 	"slices"
 
@@ -36,7 +37,7 @@ func (l *Log) extended(source io.ReaderAt, size int64) (*Log, error) {
 	for {
 		length, err := batches.Next(source, next.end, size)
 		if err != nil {
-			return nil, damaged(err.Error())
+			return nil, damagedFrom(next.end, err)
 		}
 		if length == 0 {
 			break
@@ -46,7 +47,7 @@ func (l *Log) extended(source io.ReaderAt, size int64) (*Log, error) {
 			return nil, err
 		}
 		if _, next.last, _, err = batches.Cut(entry); err != nil {
-			return nil, damaged(err.Error())
+			return nil, damagedFrom(next.end, err)
 		}
 		next.end += length
 		next.add(entry)
@@ -58,6 +59,11 @@ func (l *Log) extended(source io.ReaderAt, size int64) (*Log, error) {
 	}
 	next.Torn = next.end < size
 	return next, nil
+}
+
+// damagedFrom reports an entry that cannot be read. All before it is still a table.
+func damagedFrom(at int64, cause error) error {
+	return damaged(fmt.Sprintf("%v\nhint: use another copy; if there is none, its first %d bytes are the table as it was before that append", cause, at))
 }
 
 func (l *Log) add(entry []byte) {
@@ -95,7 +101,7 @@ func FindTail(source io.ReaderAt, size int64) (*Tail, error) {
 	for t.End = t.Start; ; {
 		length, err := batches.Next(source, t.End, size)
 		if err != nil {
-			return nil, damaged(err.Error())
+			return nil, damagedFrom(t.End, err)
 		}
 		if length == 0 {
 			break
