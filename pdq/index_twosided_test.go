@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -222,5 +223,32 @@ func TestAQuotaCountsEachKeyOnce(t *testing.T) {
 		require.NoError(t, ask(other, "1"))
 		require.NoError(t, ask(one, "1, 2, 3"), "it is padded to 4, and asked again after its keys were evicted")
 		require.ErrorIs(t, ask(one, "1"), ErrBusy)
+	}
+}
+
+func TestALongListBesideACommonKeyTakesLittleMemory(t *testing.T) {
+	tiny.Rings(t)
+	cells, list := slices.Repeat([][]any{{-1, "common"}}, 1000), make([]int, 512)
+	for i := range list {
+		list[i] = i
+	}
+	s := localClient(t, ServerOptions{Engine: "clear", TwoSided: true, Indexes: []string{"phone"}},
+		newTable(t, []string{"phone", "name"}, append(cells, []any{7, "rare"})), nil)
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	got := outcomeOf(t, s, Query{SQL: "SELECT name WHERE phone IN (?)", Args: []any{list}, MaxRows: 1024})
+	runtime.ReadMemStats(&after)
+	assert.Equal(t, [][]any{{"rare"}}, got.rows)
+	assert.Less(t, after.TotalAlloc-before.TotalAlloc, uint64(40<<20))
+}
+
+func TestAnEmptyListGoesThroughAnIndex(t *testing.T) {
+	tiny.Rings(t)
+	q := Query{SQL: "SELECT count(*) WHERE phone IN (?)", Args: []any{[]int{}}}
+	for _, o := range []ServerOptions{contactOptions, {Engine: "clear", Indexes: []string{"phone"}}, {Engine: "clear"}} {
+		result, err := localClient(t, o, contacts(t, 20, "Quill"), nil).Query(t.Context(), q)
+		require.NoError(t, err)
+		assert.Equal(t, [][]any{{int64(0)}}, result.Rows)
+		assert.Equal(t, o.Indexes != nil, result.Stats.Access == "index")
 	}
 }

@@ -42,7 +42,7 @@ func (c *call) lookUp(ctx context.Context, p *Prepared) (answer, reading, error)
 	if err != nil {
 		return answer{}, nil, damagedIndex(p, err)
 	}
-	a, open, err := c.fetchPages(ctx, p, search.Pages(), func() { c.veil(start, searchAllowance(p)) })
+	a, open, err := c.fetchPages(ctx, p, search.Pages, func() { c.veil(start, searchAllowance(p)) })
 	return a, func() ([][]value.Value, int, error) {
 		t := p.Table.Schema
 		page, err := open()
@@ -81,12 +81,12 @@ func damagedIndex(p *Prepared, cause error) error {
 // pageSource returns a page that was asked for.
 type pageSource = func(page int) []byte
 
-// fetchPages gets at least these pages, in the way that the path says. It calls veil
+// fetchPages gets at least the wanted pages, in the way that the path says. It calls veil
 // between its work on their numbers and its first request. open decrypts them.
-func (c *call) fetchPages(ctx context.Context, p *Prepared, wanted []int, veil func()) (a answer, open func() (pageSource, error), err error) {
+func (c *call) fetchPages(ctx context.Context, p *Prepared, wanted func() []int, veil func()) (a answer, open func() (pageSource, error), err error) {
 	x := p.Path.Index
 	if p.Path.Fetch == seek.Some {
-		picked := selection.New(p.Path.Layout.Place(p.Table.Schema.Salt), wanted)
+		picked := selection.New(p.Path.Layout.Place(p.Table.Schema.Salt), wanted())
 		r := p.LookupRound()
 		if r.Messages, err = picked.Messages(); err != nil {
 			return a, nil, err
@@ -109,7 +109,7 @@ func (c *call) fetchPages(ctx context.Context, p *Prepared, wanted []int, veil f
 	}
 	c.arrived = time.Now()
 	return a, func() (pageSource, error) {
-		if p.Path.Fetch == seek.None && len(wanted) > 0 {
+		if p.Path.Fetch == seek.None && len(wanted()) > 0 {
 			return nil, pages.ErrDirectory
 		}
 		return func(page int) []byte { return all[page*x.PageBytes:][:x.PageBytes] }, nil

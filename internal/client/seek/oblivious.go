@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"slices"
+	"sort"
 
 	"github.com/gopdq/gopdq/internal/data/value"
 	"github.com/gopdq/gopdq/internal/protocol/oblivious"
@@ -42,15 +43,10 @@ func (p *Path) Inputs() (inputs []oblivious.Input) {
 
 // sealed is the Search of an oblivious index. It finds rows in no order.
 type sealed struct {
-	path *Path
-	// records has those of each token in turn.
-	records []placed
-}
-
-// placed is a record, with the one page on which it can be.
-type placed struct {
-	oblivious.Record
-	page int
+	path   *Path
+	tokens []oblivious.Token
+	// starts has the least tag that each page may hold.
+	starts []oblivious.Tag
 }
 
 // StartOblivious is Start, given the tokens of the Inputs.
@@ -59,32 +55,30 @@ func (p *Path) StartOblivious(directory []byte, tokens []oblivious.Token) (Searc
 	if p.Index.PageCount() == 0 {
 		return s, nil
 	}
-	for _, token := range tokens {
-		for nth := range p.recordsPerKey() {
-			s.records = append(s.records, placed{Record: token.Record(p.Schema.Salt, nth), page: p.Index.PageCount() - 1})
-		}
-	}
-	left := make([]*placed, len(s.records))
-	for i := range left {
-		left[i] = &s.records[i]
-	}
-	slices.SortFunc(left, func(a, b *placed) int { return bytes.Compare(a.Tag[:], b.Tag[:]) })
-	passed := 0
 	_, err := pages.ReadDirectory(directory, func(from []byte, _ int) {
-		for ; len(left) > 0 && bytes.Compare(left[0].Tag[:], from) < 0; left = left[1:] {
-			left[0].page = max(0, passed-1)
-		}
-		passed++
+		var start oblivious.Tag
+		copy(start[:], from)
+		s.starts = append(s.starts, start)
 	})
-	if err != nil || passed != p.Index.PageCount() {
+	if err != nil || len(s.starts) != p.Index.PageCount() {
 		return nil, pages.ErrDirectory
 	}
+	s.tokens = tokens
 	return s, nil
 }
 
+// place returns a token's nth record, and the one page on which it can be.
+func (s *sealed) place(token oblivious.Token, nth int) (r oblivious.Record, page int) {
+	r = token.Record(s.path.Schema.Salt, nth)
+	return r, sort.Search(len(s.starts)-1, func(i int) bool { return bytes.Compare(r.Tag[:], s.starts[i+1][:]) < 0 })
+}
+
 func (s *sealed) Pages() (numbers []int) {
-	for _, r := range s.records {
-		numbers = append(numbers, r.page)
+	for _, token := range s.tokens {
+		for nth := range s.path.recordsPerKey() {
+			_, page := s.place(token, nth)
+			numbers = append(numbers, page)
+		}
 	}
 	slices.Sort(numbers)
 	return slices.Compact(numbers)
@@ -94,42 +88,45 @@ var errRecord = errors.New("a row of a key is missing")
 
 func (s *sealed) Finish(seal pages.Seal, read func(page int) []byte) (found []Row, matches int, err error) {
 	codec, size := oblivious.Codec(s.path.Schema), oblivious.RecordBytes(s.path.Schema)
-	open := func(r placed) (e pages.Entry, there bool, err error) {
-		records, err := seal.Open(read(r.page), r.page)
+	open := func(token oblivious.Token, nth int) (e pages.Entry, there bool, err error) {
+		r, page := s.place(token, nth)
+		records, err := seal.Open(read(page), page)
 		if entry, there := r.Find(records, size); there {
 			_, err = codec.Read(&e, entry)
 			return e, true, err
 		}
 		return e, false, err
 	}
-	var wanted []placed
-	for own := range slices.Chunk(s.records, s.path.recordsPerKey()) {
-		first, _, err := open(own[0])
+	runs := make([]int, len(s.tokens))
+	for i, token := range s.tokens {
+		first, _, err := open(token, 0)
 		if err != nil {
 			return nil, 0, err
 		}
-		rows := first.Position // or 0, for a key that is not there
-		matches, wanted = matches+rows, append(wanted, own[:min(rows, len(own))]...)
+		runs[i] = first.Position // or 0, for a key that is not there
+		matches += runs[i]
 	}
 	if s.path.Counted() && matches > s.path.shape.MaxRows {
 		return nil, matches, nil
 	}
-	if len(wanted) < matches {
-		return nil, 0, errRecord
-	}
-	for _, r := range wanted {
-		e, there, err := open(r)
-		if !there {
-			return nil, 0, cmp.Or(err, errRecord)
+	for i, token := range s.tokens {
+		if runs[i] > s.path.recordsPerKey() {
+			return nil, 0, errRecord
 		}
-		cells, invalid := codec.Values(&e)
-		if err := cmp.Or(err, invalid); err != nil {
-			return nil, 0, err
-		}
-		if passes, err := s.path.passes(cells); err != nil {
-			return nil, 0, err
-		} else if passes {
-			found = append(found, Row{Cells: cells})
+		for nth := range runs[i] {
+			e, there, err := open(token, nth)
+			if !there {
+				return nil, 0, cmp.Or(err, errRecord)
+			}
+			cells, invalid := codec.Values(&e)
+			if err := cmp.Or(err, invalid); err != nil {
+				return nil, 0, err
+			}
+			if passes, err := s.path.passes(cells); err != nil {
+				return nil, 0, err
+			} else if passes {
+				found = append(found, Row{Cells: cells})
+			}
 		}
 	}
 	return found, len(found), nil

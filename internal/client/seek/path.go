@@ -7,10 +7,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gopdq/gopdq/internal/protocol/shape"
-
 	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/protocol/pir"
+	"github.com/gopdq/gopdq/internal/protocol/shape"
 )
 
 // Path is a way to answer a query through an index. It follows from the schema and
@@ -98,10 +97,10 @@ func (p Path) candidates() (all []*Path) {
 	return all
 }
 
-// Constants bounds the values that Start works on, and their combinations.
+// Constants bounds the values, and their combinations, that a Search works on before the fetch.
 func (p *Path) Constants() int {
 	count := p.Keys
-	if p.Index.Oblivious != nil {
+	if p.Index.Oblivious != nil && p.Fetch == Some {
 		count += p.Keys * p.recordsPerKey() / 16 // a record takes a hash
 	}
 	for _, leaf := range p.shape.Where.Leaves() {

@@ -104,7 +104,7 @@ func (b *binder) in(e *sql.In, not bool) (none shape.Condition, err error) {
 	switch {
 	case err != nil:
 		return none, err
-	case len(list) == 0:
+	case len(list) == 0 && (!given || !x.varies || not): // else it passes for a list of one
 		return b.fixed(not), nil
 	case len(list) > shape.MaxKeys:
 		return none, b.errorf(e, "the IN list has %d values, more than %d", len(list), shape.MaxKeys).
@@ -117,7 +117,7 @@ func (b *binder) in(e *sql.In, not bool) (none shape.Condition, err error) {
 		}
 		return b.whole(x, not)
 	}
-	c := shape.Condition{Op: shape.In, Size: shape.PadList(len(list)), Not: not}
+	c := shape.Condition{Op: shape.In, Size: shape.PadList(max(1, len(list))), Not: not}
 	// Whoever checks a list expects a row for each value. A list in the text that a
 	// scan takes keeps the bound that programs know it to have.
 	if given || c.Size > shape.MaxList {
