@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gopdq/gopdq/internal/data/load"
-
 	"github.com/spf13/cobra"
+
+	"github.com/gopdq/gopdq/internal/data/load"
 )
 
 // params are the values of a query's marks, in the order of their flags.
@@ -41,13 +41,13 @@ func (p *params) add(cmd *cobra.Command) {
 
 func (p params) readsStdin() bool { return slices.Contains(p, param{"-", true}) }
 
-func (p params) values(ctx context.Context) (args []any, err error) {
+func (p params) values(ctx context.Context, encoding string) (args []any, err error) {
 	for _, one := range p {
 		if !one.file {
 			args = append(args, one.text)
 			continue
 		}
-		list, notes, err := load.List(ctx, one.text)
+		list, notes, err := load.List(ctx, one.text, encoding)
 		if err != nil {
 			return nil, fmt.Errorf("--param-file: %w", err)
 		}

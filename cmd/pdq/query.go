@@ -49,7 +49,7 @@ func (f *queryFlags) prepare(ctx context.Context, cmd *cobra.Command, args []str
 		return nil, q, usage("only one of the table, the query and a --param-file can come from stdin")
 	}
 	var err error
-	if q.Args, err = f.params.values(ctx); err != nil {
+	if q.Args, err = f.params.values(ctx, f.source.read.options.Encoding); err != nil {
 		return nil, q, err
 	}
 	if q.SQL == "-" {
