@@ -126,7 +126,8 @@ func (r *Reader) entries(codec pages.Codec) ([][]byte, error) {
 	entries := make([][]byte, r.Schema.Rows)
 	var e pages.Entry
 	take := func(data []byte) (rest []byte, err error) {
-		if rest, err = codec.Read(&e, data); err != nil || e.Position >= len(entries) {
+		rest, err = codec.Read(&e, data)
+		if err != nil || e.Position >= len(entries) {
 			return nil, pages.ErrEntry
 		}
 		entries[e.Position] = data
