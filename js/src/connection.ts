@@ -31,12 +31,12 @@ export async function open(spawn: Spawn, url: string | URL, { onWarning, ...opti
   return connection
 }
 
-function callOf(method: 'query' | 'explain', sql: string, params: readonly Param[], { maxRows, scan }: QueryOptions): Call {
+function callOf(method: 'query' | 'explain', sql: string, params: readonly Param[], { maxRows, scan, top }: QueryOptions): Call {
   if (!Array.isArray(params)) throw new PdqError('query', 'the parameters are not an array', 'write query(sql, [value], options)')
   if (maxRows !== undefined && !(Number.isSafeInteger(maxRows) && maxRows > 0)) {
     throw new PdqError('option', `maxRows ${String(maxRows)} is not a number of rows`)
   }
-  return { method, sql: wellFormed(sql), args: Array.from(params, argumentOf), maxRows, scan }
+  return { method, sql: wellFormed(sql), args: Array.from(params, argumentOf), maxRows, scan, top }
 }
 
 class WorkerConnection implements Connection {

@@ -27,6 +27,8 @@ export interface QueryOptions extends CallOptions {
   maxRows?: number
   /** Test every row, even where an index would answer. */
   scan?: boolean
+  /** Lets LIMIT and DISTINCT work on more matches than maxRows. The server then sees what orders the rows. */
+  top?: boolean
   /** Hears how much of the work is done, from 0 to 1. */
   onProgress?: (done: number) => void
 }

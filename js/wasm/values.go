@@ -133,7 +133,7 @@ func failureOf(err error) object {
 
 var (
 	tokenFlags = regexp.MustCompile(`(set PDQ_TOKEN, or use|give a token with PDQ_TOKEN or) --token-file`)
-	flags      = strings.NewReplacer("--max-rows", "maxRows", "--fresh-key", "freshKey", "--scan", "the option scan", "--key", "the option key", " (--param)", "")
+	flags      = strings.NewReplacer("--max-rows", "maxRows", "--fresh-key", "freshKey", "--scan", "the option scan", "--top", "the option top", "--key", "the option key", " (--param)", "")
 )
 
 // reworded names options where the command's messages name flags.

@@ -26,6 +26,7 @@ type call struct {
 	Args    []argument
 	MaxRows int
 	Scan    bool
+	Top     bool
 }
 
 // worker serves one connection. Its first call is to connect.
@@ -40,7 +41,7 @@ func (w *worker) serve(ctx context.Context, text string) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	q := client.Query{SQL: c.SQL, Args: args, MaxRows: c.MaxRows, Scan: c.Scan}
+	q := client.Query{SQL: c.SQL, Args: args, MaxRows: c.MaxRows, Scan: c.Scan, Top: c.Top}
 	switch c.Method {
 	case "connect":
 		return nil, w.connect(c)

@@ -73,6 +73,12 @@ test('a scan reports progress, and leaves the main thread free', async () => {
   assert.ok(heard.length > 2 && heard.at(-1) === 1)
 })
 
+test('top finds the first of many matches', async () => {
+  const last = 'SELECT id WHERE born = ? ORDER BY id DESC LIMIT 1'
+  await assert.rejects(db.query(last, ['2000-01-01']), { code: 'too_many_rows', hint: /option top/ })
+  assert.deepEqual((await db.query(last, ['2000-01-01'], { top: true })).rows, [{ id: 8009 }])
+})
+
 test('the server gets no constant, and the same lengths for any', async () => {
   const watch = async (name) => {
     const seen = []

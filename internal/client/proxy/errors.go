@@ -83,7 +83,7 @@ func response(severity string, err error) *pgproto3.ErrorResponse {
 
 var (
 	useMaxRows = regexp.MustCompile(`use --max-rows (\d+)`)
-	flags      = strings.NewReplacer("--max-rows", "max_rows", "--scan", "SET scan = on", " (--param)", "", "? marks", "parameters")
+	flags      = strings.NewReplacer("--max-rows", "max_rows", "--scan", "SET scan = on", "--top", "SET top = on", " (--param)", "", "? marks", "parameters")
 )
 
 // reworded names settings where the command's messages name flags.

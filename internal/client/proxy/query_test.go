@@ -128,3 +128,11 @@ func TestWhatNeedsNoTableStaysHere(t *testing.T) {
 	assert.Equal(t, []int{4}, column[int](t, conn, "SELECT count(*)"))
 	assert.Len(t, column[int](t, conn, `SELECT "id"`), 4)
 }
+
+func TestTopIsASetting(t *testing.T) {
+	conn := newRig(t).connect("&max_rows=2")
+	const query = "SELECT id FROM people WHERE id > 0 ORDER BY id DESC LIMIT 2"
+	assert.Contains(t, failure(t, conn, query).Hint, "with SET top = on")
+	exec(t, conn, "SET top = on")
+	assert.Equal(t, []int64{1<<53 + 1, 4}, column[int64](t, conn, query))
+}

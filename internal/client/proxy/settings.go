@@ -56,12 +56,16 @@ func (e *effects) apply(name, value string) error {
 		if err != nil || e.query.MaxRows < 1 || e.query.MaxRows > shape.MaxRows {
 			return wrong("give a number from 1 to " + strconv.Itoa(shape.MaxRows))
 		}
-	case "scan":
+	case "scan", "top":
 		on, ok := dialect.Truth(value)
 		if !ok {
 			return wrong("give on or off")
 		}
-		e.query.Scan = on
+		if name == "top" {
+			e.query.Top = on
+		} else {
+			e.query.Scan = on
+		}
 	case "statement_timeout":
 		if _, err := strconv.Atoi(value); err == nil {
 			value += "ms"
@@ -86,7 +90,7 @@ func (e *effects) apply(name, value string) error {
 }
 
 func errNoSetting(name string) error {
-	return dialect.Errorf(dialect.UndefinedObject, "there is no setting %q\nhint: the proxy has max_rows, scan and statement_timeout", name)
+	return dialect.Errorf(dialect.UndefinedObject, "there is no setting %q\nhint: the proxy has max_rows, scan, top and statement_timeout", name)
 }
 
 func (s *settings) given() map[string]string {
@@ -109,7 +113,7 @@ func (s *settings) current() effects {
 func (s *settings) all() map[string]string {
 	values := maps.Clone(inert)
 	values["max_rows"] = strconv.Itoa(cmp.Or(s.defaults.MaxRows, bind.DefaultMaxRows))
-	values["scan"], values["statement_timeout"] = "off", "0"
+	values["scan"], values["top"], values["statement_timeout"] = "off", "off", "0"
 	maps.Copy(values, s.given())
 	for _, name := range []string{"client_encoding", "datestyle", "timezone"} {
 		values[name] = inert[name]
