@@ -55,6 +55,8 @@ type call struct {
 	// key sets of all answers that did not decode.
 	failure error
 	spoiled []keyName
+	// hungUp says that the call has made no request since it closed its connections.
+	hungUp bool
 }
 
 // Query runs a query.
@@ -83,7 +85,7 @@ func (c *Client) Query(ctx context.Context, q Query) (*Result, error) {
 // a bit of a key from each failure that it hears of. Discarding them any earlier
 // would show in the call's later rounds.
 func (c *call) end() {
-	c.server.HangUp()
+	c.hangUp()
 	for _, keys := range c.spoiled {
 		c.store.Discard(keys.entry, keys.digest)
 	}
@@ -106,6 +108,7 @@ func (c *call) attempt(ctx context.Context, q Query) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	c.hangUp() // before the notes, which depend on the constants
 	c.progress.finish()
 	notes := c.tell(p)
 	rows, matches, err := end()

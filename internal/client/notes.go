@@ -23,8 +23,8 @@ func (c *Client) ReadingNotes(t *schema.Schema) (notes []string) {
 	return notes
 }
 
-// tell logs and returns the notes on a query. A query calls it only once the answer
-// is in, so that they cannot delay a request.
+// tell logs and returns the notes on a query. A query calls it only once it has
+// hung up, so that they delay nothing that the server sees.
 func (c *Client) tell(p *Prepared) []string {
 	notes := slices.Concat(c.ReadingNotes(p.Table.Schema), p.Notes)
 	for _, note := range notes {

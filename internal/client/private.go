@@ -12,10 +12,19 @@ import (
 // work on constants and on answers, whose time depends on them, runs either
 // behind a veil or after the last request, with every connection closed.
 
+// hangUp closes the connections, once. A second time, after decrypting, it would close
+// those of the client's other calls, and so tell the server when this one was done.
+func (c *call) hangUp() {
+	if !c.hungUp {
+		c.server.HangUp()
+	}
+	c.hungUp = true
+}
+
 // last reads the answer of a call's last round. Where nothing was encrypted, the
 // answer is the zero one. If an earlier round failed, that is the result.
 func (c *call) last(a answer, read func() error) error {
-	c.server.HangUp()
+	c.hangUp()
 	if c.failure == nil {
 		c.failure = read()
 		if errors.Is(c.failure, fault.ErrDamaged) && a.secrets != nil {
@@ -32,6 +41,7 @@ func (c *call) between(a answer, allowance time.Duration, read func() error) {
 	start := time.Now()
 	_ = c.last(a, read) // kept in c.failure
 	c.veil(start, allowance)
+	c.hungUp = false
 }
 
 // veil hides how long the work since start took, by waiting until an allowance has

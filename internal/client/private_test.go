@@ -2,6 +2,7 @@ package client
 
 import (
 	"errors"
+	"log/slog"
 	"slices"
 	"strings"
 	"testing"
@@ -15,6 +16,7 @@ import (
 	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/data/table"
 	"github.com/gopdq/gopdq/internal/data/value"
+	"github.com/gopdq/gopdq/internal/protocol/api"
 	"github.com/gopdq/gopdq/internal/protocol/field"
 	"github.com/gopdq/gopdq/internal/protocol/match"
 	"github.com/gopdq/gopdq/internal/query/bind"
@@ -77,6 +79,40 @@ func TestKeysThatFailInOneRoundServeTheNext(t *testing.T) {
 	require.ErrorIs(t, c.last(second, func() error { return errors.ErrUnsupported }), fault.ErrDamaged)
 	c.end()
 	assert.NotEqual(t, first.keys, keysOf(&call{Client: client}).keys)
+}
+
+// diary lists what a server and a log hear of a call, in order.
+type diary struct {
+	api.Transport
+	events []string
+}
+
+func (d *diary) HangUp() { d.events = append(d.events, "hang-up") }
+
+func (d *diary) Write(line []byte) (int, error) {
+	d.events = append(d.events, "note")
+	return len(line), nil
+}
+
+func TestACallHangsUpOnceAndBeforeItsNotes(t *testing.T) {
+	tiny.Rings(t)
+	d := &diary{Transport: watched(t, [][]any{{1, "a"}}).server}
+	client := New(d, "elsewhere", Options{Logger: slog.New(slog.NewTextHandler(d, nil))})
+	for _, c := range []struct{ sql, want string }{
+		{"SELECT id WHERE name = 'a'", "hang-up"},
+		{"SELECT id WHERE name = 'A'", "hang-up note"},
+		{"SELECT nothing", "hang-up"},
+	} {
+		d.events = nil
+		_, _ = client.Query(t.Context(), Query{SQL: c.sql})
+		assert.Equal(t, c.want, strings.Join(d.events, " "), c.sql)
+	}
+	d.events = nil
+	twoRounds, read := &call{Client: client}, func() error { return nil }
+	twoRounds.between(answer{}, 0, read)
+	require.NoError(t, twoRounds.last(answer{}, read))
+	twoRounds.end()
+	assert.Len(t, d.events, 2, "once for each round")
 }
 
 // Without the veil the one list takes a tenth of the other's time. The quickest
