@@ -67,6 +67,7 @@ func TestWorkbookFormats(t *testing.T) {
 func TestWorkbookText(t *testing.T) {
 	for text, want := range map[string]string{
 		"2.50": "text: 2.50", "7E1": "text: 7E1", "1,234": "text: 1,234", "2.5": "decimal: 2.5",
+		"1,234.50": "decimal: 1234.5", "1.234,50": "decimal: 1234.5", "-2.50": "decimal: -2.5", "101,102,103": "text: 101,102,103",
 		"x_x2029_y": "text: x\u2029y", "_xD83D__xDE00_": "text: 😀", "_x005F_x0041_": "text: _x0041_",
 	} {
 		got, _ := read(t, packaged(t, "", "<si><t>"+text+"</t></si>", nameRow+`<row><c t="s"><v>0</v></c></row>`), Options{})

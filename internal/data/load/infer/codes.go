@@ -21,6 +21,7 @@ type codeSurvey struct {
 	trailing sighting // 345.10
 	changed  sighting // is text in a sheet, and would print otherwise as a number
 	negative bool
+	amount   bool // some cell is like 1,234.50, as no code is
 	fraction bool // some cell has a decimal mark, or groups
 	dotted   int  // cells of four groups, like a network address
 	// decimals is the length of the last fraction, and ragged says that they differ.
@@ -85,7 +86,7 @@ func (c *column) keepsCodes() bool {
 	case c.grid.Source == grid.FromJSON && c.numbers.stored[grid.AsNumber]+c.numbers.stored[grid.AsTruth] == 0:
 		sign = first
 		c.note("the file stores these numbers as text, and so they stay; %s", convert)
-	case s.changed.seen:
+	case s.changed.seen && !s.negative && !s.amount:
 		sign = s.changed
 		c.note("read as text, since %s as text, which a number would change; %s", c.holds(sign), convert)
 	case s.dialled.seen && !s.negative:
@@ -114,7 +115,7 @@ func (c *column) noteLikelyCodes() {
 		c.note("%s, which was read as a number with an exponent; %s", c.holds(s.lettered), keep)
 	case s.exponent.seen && !s.fraction:
 		c.note("%s, which was read as a number with an exponent; %s", c.holds(s.exponent), keep)
-	case s.trailing.seen && s.ragged:
+	case s.trailing.seen && s.ragged, s.decimals > 0 && codeName.MatchString(table.Fold(c.Name)):
 		if long, short := c.twins(); long != "" {
 			c.note("%s and %s were read as the same number; %s", report.Quote(long), report.Quote(short), keep)
 		}
@@ -123,7 +124,12 @@ func (c *column) noteLikelyCodes() {
 
 // twins finds two cells that differ only in the zeros at the end of their decimals.
 func (c *column) twins() (long, short string) {
-	bare := func(text string) string { return strings.TrimRight(text, "0") }
+	bare := func(text string) string {
+		if !strings.Contains(text, ".") {
+			return text + "."
+		}
+		return strings.TrimRight(text, "0")
+	}
 	padded := map[string]string{}
 	for _, cell := range c.present() {
 		if strings.HasSuffix(cell.Text, "0") && strings.Contains(cell.Text, ".") && len(cell.Text) > len(padded[bare(cell.Text)]) {

@@ -42,6 +42,7 @@ func (c *column) inferDeclared() table.Kind {
 		}
 		c.surveyText()
 	}
+	c.noteUnnormal()
 	if c.traits.Collation != table.Boolean {
 		c.traits.Affinity = c.Declared.Affinity
 	}

@@ -76,7 +76,9 @@ func (s *numberSurvey) add(row int, text string, n numeral.Reading) {
 	}
 	if n.Grouped {
 		s.grouped.see(row, text)
-		s.unlisted = s.unlisted || strings.IndexByte(text, ',') != 3 || strings.Contains(text, ".")
+		unlisted := strings.IndexByte(text, ',') != 3 || strings.Contains(text, ".")
+		s.unlisted = s.unlisted || unlisted
+		s.codes.amount = s.codes.amount || unlisted && !n.Twofold && strings.Contains(text, ",")
 	}
 }
 

@@ -27,9 +27,13 @@ const (
 	pointMark
 	atMark
 	colonMark
+	unletteredMark // the cell has no letter
 )
 
 func marksOf(cell string) (m marks) {
+	if !strings.ContainsFunc(cell, unicode.IsLetter) {
+		m = unletteredMark
+	}
 	for _, r := range cell {
 		switch {
 		case unicode.IsDigit(r):
@@ -93,7 +97,7 @@ func roleOf(records []Record) role {
 // found in it passes for safe, so only a plain name goes without a note.
 func roleInList(cell string, shared marks, wordOverValues, valueOverValues bool) role {
 	technical, usual := isTechnical(cell, shared), isUsualName(cell)
-	if wordOverValues && strings.ContainsFunc(cell, unicode.IsLetter) && marksOf(cell)&digitMark == 0 {
+	if wordOverValues && marksOf(cell)&(digitMark|unletteredMark) == 0 {
 		return names
 	}
 	switch {
@@ -106,26 +110,38 @@ func roleInList(cell string, shared marks, wordOverValues, valueOverValues bool)
 }
 
 // isTechnical reports whether a cell looks like an address or a digest, as do those
-// below it, which share these marks.
+// below it, which share these marks. PM2.5 over numbers does not, nor contact.email
+// over addresses with an @.
 func isTechnical(cell string, shared marks) bool {
 	const digestLength = 16
 	common := marksOf(cell) & shared
+	if (shared^common)&(atMark|unletteredMark) != 0 {
+		return false
+	}
 	return common&(pointMark|atMark) != 0 || common&digitMark != 0 && len(cell) >= digestLength
 }
 
-var usualNames = strings.Fields(`
-	name names firstname lastname surname fullname username user login id key value code type kind label title text word
-	item items category status description comment note notes city town country state region address street zip email mail
-	phone domain host hostname url ip hash digest sha md password date time year age price amount count number total
-	company product colour color language question answer source target tag column field
-	vorname nachname ort stadt land nom prénom ville pays nombre apellido ciudad país nome cidade città naam
-	имя фамилия город 姓名 名称 城市 名前 氏名 住所 이름 도시`)
+var (
+	usualNames = strings.Fields(`
+	name names firstname lastname surname fullname username user login id value code type kind label title text
+	item items category status description comment note notes address zip email
+	phone domain hostname url ip hash sha md date time year age amount count number total
+	colour color language question answer tag column
+	vorname nachname nom prénom nombre apellido nome naam имя фамилия 姓名 名称 名前 氏名 住所 이름`)
+	// looseNames also stand in the names of firms, places and people, as in Acme Company.
+	looseNames = strings.Fields(`
+	key word city town country state region street mail host digest price company product source target field
+	ort stadt land ville pays ciudad país cidade città город 城市 도시`)
+)
 
 // isUsualName reports whether a cell is a single letter, or only words of which
 // one often names a column.
 func isUsualName(cell string) bool {
 	words := strings.FieldsFunc(table.Fold(cell), func(r rune) bool { return !unicode.IsLetter(r) })
-	usual := func(word string) bool { return slices.Contains(usualNames, word) }
+	spaced := strings.Contains(cell, " ")
+	usual := func(word string) bool {
+		return slices.Contains(usualNames, word) || !spaced && slices.Contains(looseNames, word)
+	}
 	switch {
 	case len(cell) == 1:
 		return len(words) == 1
