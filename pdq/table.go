@@ -48,8 +48,8 @@ type ReadOptions struct {
 	Nulls     []string          // cells that are NULL in every column
 	Types     map[string]string // text, integer, decimal or date, by column
 	Sheet     string            // a workbook's sheet, or an SQLite file's table
-	// Tables names those of a PostgreSQL database, or its views, each perhaps with
-	// its schema. For a file, one is the same as Sheet.
+	// Tables names those of an SQLite file or a PostgreSQL database. The latter may be
+	// views, and have their schema in front. For a file, one is the same as Sheet.
 	Tables []string
 	// From is the table that a query names. If an SQLite file has several and this
 	// is one, it is read under its own name. A PostgreSQL database reads it without
@@ -76,9 +76,8 @@ func Open(ctx context.Context, path string, o ReadOptions) (*Table, error) {
 	return o.loaded(load.File(ctx, path, o.load()))
 }
 
-// OpenAll is [Open], but returns every table of an SQLite file that has several,
-// each under its own name, unless Sheet names one. It reads the Tables of a
-// PostgreSQL database in one snapshot.
+// OpenAll is [Open], but reads the Tables of a database, in one snapshot. Without
+// those or Sheet, it reads all of an SQLite file's, unless one is named like the file.
 func OpenAll(ctx context.Context, path string, o ReadOptions) ([]*Table, error) {
 	if t, err := openEncrypted(ctx, path); err != nil {
 		return nil, err

@@ -32,7 +32,7 @@ func (f *readFlags) add(cmd *cobra.Command) {
 	flags.StringArrayVar(&o.Nulls, "null", nil, "a `CELL` that means NULL (repeatable)")
 	flags.StringArrayVar(&f.types, "type", nil, "`COLUMN=TYPE`: text, integer, decimal or date (repeatable)")
 	flags.StringVar(&o.Sheet, "sheet", "", "a workbook's sheet, or an SQLite file's table")
-	flags.StringArrayVar(&o.Tables, "table", nil, "a `TABLE` or view of a postgres:// database (repeatable)")
+	flags.StringArrayVar(&o.Tables, "table", nil, "a `TABLE` of an SQLite file or a postgres:// database (repeatable)")
 	choices(cmd, "input-format", "csv", "tsv", "json", "jsonl", "xlsx", "sqlite", "parquet")
 	choices(cmd, "date-order", "dmy", "mdy", "ymd")
 }
@@ -46,7 +46,7 @@ func (f *readFlags) open(ctx context.Context, path string) (*pdq.Table, error) {
 	return tables[0], nil
 }
 
-// openAll is open for every table of a database's file.
+// openAll is open for the tables of a database that are served.
 func (f *readFlags) openAll(ctx context.Context, path string) ([]*pdq.Table, error) {
 	return f.read(ctx, path, true)
 }

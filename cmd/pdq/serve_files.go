@@ -139,6 +139,9 @@ func (s *servedFiles) reload(ctx context.Context, i int) error {
 		return errors.Join(errors.New("the file changed while it was read"), closeAll(t))
 	}
 	old, tables := s.tables[i], slices.Clone(s.tables)
+	if len(old) == 1 && len(t) > 1 { // its owner has not seen the others served
+		return errors.Join(errors.New("the database has gained tables; start again, with --table for each one to serve"), closeAll(t))
+	}
 	tables[i] = t
 	if err := s.server.SetTables(s.offered(tables)...); err != nil {
 		return errors.Join(err, closeAll(t))

@@ -13,7 +13,7 @@ import (
 	_ "modernc.org/sqlite"
 )
 
-func TestADatabaseIsServedWholeAndFollowsItsCommits(t *testing.T) {
+func TestDatabasesAreServedAndFollowTheirCommits(t *testing.T) {
 	t.Parallel()
 	u := newUser(t, "PDQ_TOKEN=sesame")
 	open := func(name, script string) *sql.DB {
@@ -24,12 +24,13 @@ func TestADatabaseIsServedWholeAndFollowsItsCommits(t *testing.T) {
 		require.NoError(t, err)
 		return db
 	}
-	app := open("app.db", "PRAGMA journal_mode = WAL; CREATE TABLE app (a); CREATE TABLE t (id INT, note TEXT); INSERT INTO t VALUES (1, 'row 1 of v1')")
-	open("shop.db", "CREATE TABLE items (n INT); INSERT INTO items VALUES (5), ('n/a')")
+	app := open("app.db", "PRAGMA journal_mode = WAL; CREATE TABLE more (a); CREATE TABLE t (id INT, note TEXT); INSERT INTO t VALUES (1, 'row 1 of v1')")
+	shop := open("shop.db", "CREATE TABLE items (n INT); INSERT INTO items VALUES (5), ('n/a')")
 	token, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String("sesame\r\n")
 	require.NoError(t, err)
 	u.write("token", token)
-	s := u.serve("app.db", "shop.db", "--token-file", "token")
+	open("staff.db", "CREATE TABLE staff (a); CREATE TABLE salaries (a)")
+	s := u.serve("app.db", "shop.db", "staff.db", "--token-file", "token")
 
 	u.expect(s.url, 1, 1)
 	_, err = app.Exec("UPDATE t SET note = 'row 1 of v2'")
@@ -45,5 +46,12 @@ func TestADatabaseIsServedWholeAndFollowsItsCommits(t *testing.T) {
 		}
 	}
 	u.expect("app.db", 1, 2)
+
+	_, err = shop.Exec("CREATE TABLE cards (a)")
+	require.NoError(t, err)
+	s.await("has gained tables", 1)
+	listed := u.run("schema", s.url)
+	assert.Contains(t, listed.stdout, "staff")
+	assert.NotRegexp(t, "salaries|cards", listed.stdout+listed.stderr)
 	s.stop()
 }

@@ -28,7 +28,7 @@ func (l *loader) readDatabase(in *bufio.Reader) (tables []Loaded, err error) {
 			case err == nil:
 				t.Further = l.all && main != "" && name != main
 				tables = append(tables, t)
-			case len(names) == 1 || name == main || l.ctx.Err() != nil:
+			case len(names) == 1 || len(l.tables) > 0 || name == main || l.ctx.Err() != nil:
 				return err
 			default:
 				failures = append(failures, fmt.Errorf("table %s: %w", report.Quote(name), err))
@@ -46,30 +46,52 @@ func (l *loader) readDatabase(in *bufio.Reader) (tables []Loaded, err error) {
 	return tables, err
 }
 
-// chooseTables returns those to read, and the one that goes by the file's name, if any.
+// chooseTables returns those to read, and the one that goes by the file's name, if
+// any. A file's name that stands for one table never gives away the others.
 func (l *loader) chooseTables(all []string) (names []string, main string, err error) {
-	switch like := grid.IndexOfName(all, l.name); {
-	case len(all) == 0:
+	if len(all) == 0 {
 		return nil, "", errors.New("the database holds no table\nhint: views are not read; store the rows with CREATE TABLE ... AS SELECT")
-	case l.sheet != "":
+	}
+	if l.sheet != "" {
 		i, err := grid.NamedSheet(all, l.sheet)
 		return all[i : i+1], all[i], err
-	case len(all) == 1:
-		return all, all[0], nil
-	case like >= 0:
-		main = all[like]
-		all = slices.Concat(all[like:like+1], all[:like], all[like+1:])
 	}
-	switch from := grid.IndexOfName(all, l.from); {
-	case l.all:
-		return all, main, nil
+	names, err = l.namedTables(all)
+	if err != nil {
+		return nil, "", err
+	} else if len(names) == 1 {
+		return names, names[0], nil
+	}
+	if like := grid.IndexOfName(names, l.name); like >= 0 {
+		main = names[like]
+		names = slices.Concat(names[like:like+1], names[:like], names[like+1:])
+	}
+	switch from := grid.IndexOfName(names, l.from); {
+	case l.all && (main == "" || len(l.tables) > 0):
+		return names, main, nil
 	case from >= 0 && l.from != "":
-		return all[from : from+1], main, nil
+		return names[from : from+1], main, nil
 	case main == "":
-		return nil, "", fmt.Errorf("the database holds %d tables\nhint: choose one with --sheet, or in the query with FROM: %s", len(all), report.Listed(all, 20))
+		return nil, "", fmt.Errorf("the database holds %d tables\nhint: choose one with --sheet, or in the query with FROM: %s", len(names), report.Listed(names, 20))
 	}
-	l.file.Report.Note("of %d tables, %s was read; FROM or --sheet names another: %s", len(all), report.Quote(main), report.Listed(all[1:], 20))
-	return all[:1], main, nil
+	l.file.Report.Note("of %d tables, %s was read; --table names others", len(all), report.Quote(main))
+	return names[:1], main, nil
+}
+
+// namedTables returns those that --table names, or without it all.
+func (l *loader) namedTables(all []string) (names []string, err error) {
+	for _, name := range l.tables {
+		i := grid.IndexOfName(all, name)
+		if i < 0 {
+			return nil, report.BadOption("--table", name, "the file holds "+report.Listed(all, 20))
+		} else if !slices.Contains(names, all[i]) {
+			names = append(names, all[i])
+		}
+	}
+	if names == nil {
+		return all, nil
+	}
+	return names, nil
 }
 
 func (l *loader) readDatabaseTable(db *sqlite.Database, name string, main bool) (Loaded, error) {

@@ -77,12 +77,13 @@ func TestEveryTableGoesByItsName(t *testing.T) {
 		want, note   string
 	}{
 		{file: "app.db", script: "CREATE TABLE users (a)", want: "app/users "},
-		{file: "app.db", script: two, want: "app/ ", note: `FROM or --sheet names another: "users", "broken"`},
+		{file: "app.db", script: two, want: "app/ ", note: `of 3 tables, "App" was read`},
+		{file: "app.db", script: two, all: true, want: "app/ ", note: "--table names others"},
 		{file: "app.db", script: two, options: Options{From: "USERS"}, want: "users/ "},
 		{file: "app.db", script: two, options: Options{From: "app"}, want: "app/ "},
 		{file: "app.db", script: two, options: Options{Sheet: "users"}, all: true, want: "app/users "},
-		{file: "app.db", script: two, options: typed("a", "text"), all: true, want: "app/ users/ ", note: `table "broken": row 1`},
-		{file: "other.db", script: two, all: true, want: "users/ App/ ", note: "left out"},
+		{file: "app.db", script: two, options: Options{Tables: []string{"users", "app", "USERS"}}, all: true, want: "app/ users/ "},
+		{file: "other.db", script: two, options: typed("a", "text"), all: true, want: "users/ App/ ", note: `table "broken": row 1`},
 	} {
 		path := filepath.Join(t.TempDir(), c.file)
 		require.NoError(t, os.WriteFile(path, []byte(databaseOf(t, c.script)), 0o600))
@@ -94,5 +95,12 @@ func TestEveryTableGoesByItsName(t *testing.T) {
 		}
 		assert.Equal(t, c.want, got)
 		assert.Contains(t, strings.Join(tables[0].Notes, "\n"), c.note)
+		assert.NotContains(t, strings.Join(tables[0].Notes, "\n"), "users", "a server's clients read the notes")
 	}
+}
+
+func TestNormalisingADatabasesTextGetsANote(t *testing.T) {
+	got, notes := read(t, databaseOf(t, "CREATE TABLE t (a TEXT); INSERT INTO t VALUES ('x'), ('e' || char(769))"), Options{})
+	assert.Equal(t, "a text: x|\u00e9", got)
+	assert.Contains(t, notes, "row 2 is not in Unicode normal form C")
 }

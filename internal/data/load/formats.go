@@ -53,6 +53,9 @@ func (l *loader) read(r io.Reader) ([]Loaded, error) {
 	if l.format == sqliteFormat || l.format == "" && startsWith(in, sqliteMagic) {
 		return l.readDatabase(in)
 	}
+	if len(l.tables) > 1 {
+		return nil, report.BadOption("--table", l.tables[1], "only a database takes several")
+	}
 	g, err := l.readGrid(in)
 	if err != nil {
 		return nil, err

@@ -43,7 +43,8 @@ func File(ctx context.Context, path string, o Options) (*table.Table, *Report, e
 	return only(open(ctx, path, o, false))
 }
 
-// Tables is File, but it reads all the tables of a database, unless --sheet names one.
+// Tables is File, but it reads the tables of a database that --table names, or all
+// of an SQLite file whose name stands for none of them.
 func Tables(ctx context.Context, path string, o Options) ([]Loaded, error) {
 	return open(ctx, path, o, true)
 }
@@ -107,9 +108,6 @@ func newLoader(ctx context.Context, name string, o Options) (*loader, error) {
 }
 
 func (l *loader) load(source string, r io.Reader) ([]Loaded, error) {
-	if len(l.tables) > 1 {
-		return nil, report.BadOption("--table", l.tables[1], "only a PostgreSQL database takes several")
-	}
 	tables, err := l.read(r)
 	if err == nil || l.columns != nil { // a misspelled --type may be the cause of err
 		err = cmp.Or(l.checkTypes(), err)

@@ -29,7 +29,7 @@ type Options struct {
 	Nulls     []string          // --null: cells that are NULL in every column
 	Types     map[string]string // --type: text, integer, decimal or date, by column
 	Sheet     string            // --sheet: a workbook's sheet, or an SQLite file's table
-	Tables    []string          // --table: a PostgreSQL database's tables; for a file, one is the same as Sheet
+	Tables    []string          // --table: a database's tables; for a file, one is the same as Sheet
 	From      string            // a query's table, which is read under that name if a database has it
 }
 
