@@ -50,15 +50,22 @@ func (conn) CheckNamedValue(v *driver.NamedValue) error {
 func (c conn) QueryContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Rows, error) {
 	q := c.defaults
 	q.SQL = query
+	named := map[string]any{}
 	for _, arg := range args {
-		if arg.Name != "" {
-			return nil, fault.New(fault.ErrQuery, "the argument %s has a name\nhint: give the values in the order of their marks", arg.Name)
-		}
-		if bound, ok := arg.Value.(MaxRows); ok {
+		switch bound, ok := arg.Value.(MaxRows); {
+		case ok:
 			q.MaxRows = int(bound)
-		} else {
+		case arg.Name != "":
+			named[arg.Name] = arg.Value
+		default:
 			q.Args = append(q.Args, arg.Value)
 		}
+	}
+	if len(named) > 0 {
+		if q.Args != nil {
+			return nil, fault.New(fault.ErrQuery, "only some of the arguments have names\nhint: name all of them, or none")
+		}
+		q.Args = []any{named}
 	}
 	result, err := c.client.Query(ctx, q)
 	if err != nil {

@@ -7,6 +7,7 @@
 // The name is the server's URL, with any of these parameters:
 //
 //	max_rows   the most rows that may match a query
+//	top        true lets LIMIT and DISTINCT work on any number of matches: see [client.Query]
 //	token      the server's bearer token
 //	key        the file of an encrypted table's key
 //	key_dir    a folder that keeps the client's keys between runs

@@ -134,3 +134,12 @@ func TestErrors(t *testing.T) {
 		assert.NotContains(t, err.Error(), "s3cret")
 	}
 }
+
+func TestTopAndNamedArguments(t *testing.T) {
+	url, _ := serve(t, "")
+	row := open(t, url+"?max_rows=1&top=true").QueryRow("SELECT id WHERE id > :low AND id <= :high ORDER BY id DESC LIMIT 1",
+		sql.Named("high", 2), sql.Named("low", 0))
+	var id int
+	require.NoError(t, row.Scan(&id))
+	assert.Equal(t, 2, id)
+}

@@ -33,6 +33,8 @@ func set(o *client.Options, q *client.Query, parameter, value string) (err error
 	switch parameter {
 	case "max_rows":
 		q.MaxRows, err = strconv.Atoi(value)
+	case "top":
+		q.Top, err = strconv.ParseBool(value)
 	case "token":
 		o.Token = value
 	case "key":
@@ -42,7 +44,7 @@ func set(o *client.Options, q *client.Query, parameter, value string) (err error
 	case "fresh_key":
 		o.FreshKey, err = strconv.ParseBool(value)
 	default:
-		err = errors.New("there is no such parameter\nhint: use max_rows, token, key, key_dir or fresh_key")
+		err = errors.New("there is no such parameter\nhint: use max_rows, top, token, key, key_dir or fresh_key")
 	}
 	return err
 }
