@@ -80,11 +80,11 @@ type planner struct {
 // claims the memory for that as it goes.
 func Build(t *schema.Schema, q *shape.Shape, c Choice, claim circuit.Claim) (*Plan, error) {
 	s := planner{t, q, storageOf(t)}
-	if err := c.Validate(); err != nil {
-		return nil, err
-	}
 	if c.CompLogN == he.AnswerLogN() {
 		return nil, errors.New("the ring of Comp does not fit above that of the answer")
+	}
+	if err := c.Validate(); err != nil {
+		return nil, err
 	}
 	if c.Big.T <= leastPrime(t.Rows) {
 		return nil, fmt.Errorf("the plaintext prime %d is not above 65536 and the %d rows", c.Big.T, t.Rows)
