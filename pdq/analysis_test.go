@@ -88,3 +88,40 @@ func TestAnalysesGoThroughIndexes(t *testing.T) {
 		}
 	}
 }
+
+func TestListsOfRowsGoThroughIndexes(t *testing.T) {
+	tiny.Rings(t)
+	d := sqltest.New(*firstSeed+3, 120)
+	oracle := sqltest.NewOracle(t, d.Rows)
+	s := localClient(t, ServerOptions{Engine: "clear", Indexes: []string{"lower(kind),small"}}, newTable(t, sqltest.Columns, d.Rows), nil)
+	const sql = "SELECT id FROM t WHERE id > 3 AND (lower(kind), small) IN (('ab', 1), ('b', 2), ('10', NULL), ('9', 5), ('', 0))"
+	result, err := s.Query(t.Context(), Query{SQL: sql})
+	require.NoError(t, err)
+	assert.Equal(t, "index", result.Stats.Access)
+	require.NotEmpty(t, result.Rows)
+	oracle.Check(t, sql, nil, result.Rows)
+}
+
+// Collations, floats and cells of several types, as a database declares them.
+func TestAnalysesFollowWhatADatabaseDeclares(t *testing.T) {
+	tiny.Rings(t)
+	asked, answered := 0, 0
+	for seed := range uint64(12) {
+		d := sqltest.NewDatabase(t, *firstSeed+seed, 40)
+		table, err := Open(t.Context(), d.Path, ReadOptions{})
+		require.NoError(t, err)
+		s := localClient(t, ServerOptions{Engine: "clear", Threads: 1}, table, nil)
+		for range 30 {
+			q := Query{SQL: d.Analysis(), MaxRows: 8, Top: true}
+			asked++
+			if result, err := s.Query(t.Context(), q); !errors.Is(err, ErrQuery) {
+				t.Run("", func(t *testing.T) {
+					require.NoError(t, err, "%s\n%s", q.SQL, d.Script)
+					d.Check(t, q.SQL+" -- "+d.Script, nil, result.Rows)
+				})
+				answered++
+			}
+		}
+	}
+	assert.Greater(t, 2*answered, asked)
+}

@@ -60,6 +60,7 @@ func BenchmarkCondition(b *testing.B) {
 		{"columns", "SELECT id WHERE n < id"},
 		{"or of 8", "SELECT id WHERE " + repeated("n = %d", " OR ", 8)},
 		{"sum", "SELECT sum(n) WHERE n < 1000000000"},
+		{"sum in 8 groups", "SELECT kind, sum(n) WHERE n < 1000000000 GROUP BY kind"},
 	} {
 		b.Run(c[0], func(b *testing.B) { benchQuery(b, localClient(b, ServerOptions{Threads: 1}, table, nil), c[1]) })
 	}

@@ -127,8 +127,9 @@ func (p *Prepared) chooseIndex() bool {
 			shapes = append(shapes, p.Shape)
 		}
 	}
-	for i, s := range shapes {
-		p.Path = seek.Choose(p.Schema, &shapes[i], p.Constants)
+	for _, s := range shapes {
+		searched, constants := p.ForIndex(s)
+		p.Path = seek.Choose(p.Schema, searched, constants)
 		if p.Path != nil {
 			p.Shape, p.Table.Schema = s, p.Schema
 			return true

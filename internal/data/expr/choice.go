@@ -126,7 +126,7 @@ func choose(n *Node) evaluator {
 func (n *Node) functionTyping() value.Typing {
 	t := n.Typing
 	for _, arg := range n.Args {
-		if arg.collated || arg.origin != computed {
+		if arg.collated || arg.columnar {
 			if textual(t.Collation) && textual(arg.Typing.Collation) {
 				t.Collation = arg.Typing.Collation
 			}
@@ -169,9 +169,15 @@ func extreme(sign int) func(*Node) evaluator {
 // Picked types the value of n in one of many rows, such as the least. As in SQLite,
 // that is no longer a column's.
 func (n *Node) Picked() *Node {
-	picked := Must("plus", n)
+	return Must("picked", n)
+}
+
+func picked(n *Node) evaluator {
+	arg := n.Args[0]
+	n.borrow(arg)
+	n.collated = arg.collated
 	if !n.collated && textual(n.Typing.Collation) {
-		picked.Typing.Collation = ""
+		n.Typing.Collation = ""
 	}
-	return picked
+	return arg.eval
 }

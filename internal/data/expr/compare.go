@@ -21,6 +21,7 @@ func boolean(b bool) value.Value {
 // plus is a unary +. Its one effect is that constants are not converted to suit a column.
 func plus(n *Node) evaluator {
 	n.borrow(n.Args[0])
+	n.collated, n.columnar = n.Args[0].collated, n.Args[0].columnar
 	return n.Args[0].eval
 }
 
@@ -56,7 +57,7 @@ func (n *Node) Collated() bool { return n.collated }
 
 // collationOf returns SQLite's choice for comparing x with y.
 func collationOf(x, y *Node) table.Collation {
-	if x.collated || !y.collated && (x.origin != computed && x.Op != "cast text" || x.Typing.Collation != "") {
+	if x.collated || !y.collated && (x.columnar || x.Typing.Collation != "") {
 		return x.Typing.Collation
 	}
 	return y.Typing.Collation

@@ -32,9 +32,10 @@ type Node struct {
 	Typing value.Typing
 
 	origin origin
-	// collated says that a COLLATE within it has set its collation.
-	collated bool
-	eval     evaluator
+	// collated says that a COLLATE within it has set its collation, and columnar that a
+	// column has, through any CAST or unary +.
+	collated, columnar bool
+	eval               evaluator
 }
 
 // origin says where a node's Typing comes from. Of two that are compared, the
@@ -74,7 +75,7 @@ func (n *Node) Eval(row Row) (value.Value, error) { return n.eval(row) }
 
 // Column returns the expression that is a table's column.
 func Column(number int, t value.Typing) *Node {
-	n := &Node{Op: ColumnOp, Column: number, Type: Text, Typing: t, origin: declared}
+	n := &Node{Op: ColumnOp, Column: number, Type: Text, Typing: t, origin: declared, columnar: true}
 	switch {
 	case t.Mixed:
 		n.Type = Whole | Real | Text | Blob

@@ -154,7 +154,7 @@ func position(v value.Value) int64 {
 func cast(kind table.Kind, convert func(value.Value) (value.Value, error)) func(*Node) evaluator {
 	return func(n *Node) evaluator {
 		arg := n.Args[0]
-		n.Typing.Kind, n.Typing.Affinity, n.origin = kind, "", declared
+		n.Typing.Kind, n.Typing.Affinity, n.origin, n.columnar = kind, "", declared, arg.columnar
 		if c := arg.Typing.Collation; c == table.NoCase || c == table.RTrim {
 			n.Typing.Collation = c
 		}

@@ -15,7 +15,7 @@ type operation struct {
 	result      Type
 	// build returns the evaluator of a node, whose Type and Typing it may refine.
 	build func(n *Node) evaluator
-	// hidden marks what only makes another expression fit for a column or an order.
+	// hidden marks what only makes another expression fit for a column, an order or a comparison.
 	hidden bool
 	// spelling is a format for the arguments, where it is not a call.
 	spelling string
@@ -113,6 +113,7 @@ var operations = func() map[string]operation {
 		"key":    hidden(0, key),
 		"number": hidden(0, number),
 		"stored": hidden(0, stored),
+		"picked": hidden(0, picked),
 	}
 	for _, op := range []string{"+", "-", "*", "/"} {
 		all[op] = operator("(%s "+op+" %s)", 2, 0, arithmetic)

@@ -109,6 +109,9 @@ type Query struct {
 	Schema   *schema.Schema
 	Computed []Public
 	Tested   int
+	// implied has a list for each item of the row values that every match is among.
+	implied          []shape.Condition
+	impliedConstants []shape.Constants
 	// Inputs are the columns from which the result follows, ascending.
 	Inputs []int
 	// Grouping is nil where the result has a row for each match.
@@ -178,6 +181,7 @@ func (b *binder) bind(maxRows int) (err error) {
 	} else if s.Where, err = b.condition(b.parsed.Where, false); err != nil {
 		return err
 	}
+	b.imply(b.parsed.Where)
 	q.Tested, b.leafAt = len(q.Computed), nil
 	bound := cmp.Or(maxRows, min(max(DefaultMaxRows, b.listed), cmp.Or(b.schema.MaxRows, shape.MaxRows)))
 	q.Partial = b.parsed.Limit != nil || b.parsed.Distinct

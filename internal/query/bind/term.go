@@ -93,6 +93,9 @@ func (b *binder) apply(at sql.Expr, err error, op string, args ...term) (term, e
 	}
 	t, nodes := term{at: at, size: 1}, make([]*expr.Node, len(args))
 	for i, arg := range args {
+		if c := arg.Column; arg.isColumn() && b.schema.Columns[c].Blurred && op != "is null" { // a cell's type is not known
+			return t, b.checkComparable(&b.schema.Columns[c], arg.at)
+		}
 		nodes[i], t.size = arg.Node, t.size+arg.size
 		t.varies, t.secret, t.tested = t.varies || arg.varies, cmp.Or(t.secret, arg.secret), t.tested || arg.tested
 	}

@@ -110,3 +110,25 @@ func (d *Database) Query() string {
 	}
 	return "SELECT id" + where + " ORDER BY id"
 }
+
+// Analysis draws a query with expressions, groups or top rows, whose result is at most
+// eight rows or is groups. It prints no cell that stands for others equal to it.
+func (d *Database) Analysis() string {
+	a, b := d.pick(columnNames...), d.pick(columnNames...)
+	k := func() string { return "public(" + d.constant(a) + ")" }
+	x := d.pick(a, a, "+"+a, a+" COLLATE NOCASE", a+" COLLATE BINARY", "coalesce("+a+", "+b+")", "nullif("+a+", "+k()+")", "max("+a+", "+b+")",
+		"upper("+a+")", "length("+a+")", "CAST("+a+" AS TEXT)", "CAST("+a+" AS NUMERIC)", "abs("+a+")", "iif("+a+" < "+k()+", "+a+", "+b+")",
+		"("+a+" >= "+b+")", "("+a+" IN ("+k()+", "+b+"))")
+	operator := d.pick(" = ", " <> ", " < ", " >= ")
+	switch d.random.IntN(6) {
+	case 0:
+		return "SELECT count(*), min(id) FROM t WHERE " + d.condition() + " GROUP BY " + x + " ORDER BY 2"
+	case 1:
+		return "SELECT count(DISTINCT " + x + "), count(" + x + ") FROM t WHERE " + d.condition()
+	case 2:
+		return "SELECT id FROM t WHERE " + d.condition() + " ORDER BY " + x + d.pick("", " DESC") + ", id LIMIT 8"
+	case 3:
+		return "SELECT count(*), sum(id) FROM t WHERE " + x + operator + b
+	}
+	return "SELECT count(*), sum(id) FROM t WHERE " + x + operator + d.constant(a)
+}
