@@ -123,7 +123,7 @@ func (p *Prepared) chooseIndex() bool {
 	if g := p.Grouping; p.Top || g != nil && (!p.Shape.Aggregate() || len(g.Totals) > 0) {
 		shapes[0] = p.ReadingAll()
 		fetchedAnyway := g == nil && unordered(p.Schema) != "" || !p.Schema.Views || p.Schema.IndexOnly
-		if fetchedAnyway && !p.Shape.Aggregate() && !(p.Top && p.Filtered) { // a scan could do no better
+		if fetchedAnyway && !p.Shape.Aggregate() && (!p.Top || !p.Filtered) { // a scan could do no better
 			shapes = append(shapes, p.Shape)
 		}
 	}

@@ -85,7 +85,8 @@ func coalesce(n *Node) evaluator {
 	choices := n.oneOf(n.Args...)
 	return func(row Row) (v value.Value, err error) {
 		for _, choice := range choices {
-			if v, err = choice(row); err != nil || !v.IsNull() {
+			v, err = choice(row)
+			if err != nil || !v.IsNull() {
 				break
 			}
 		}

@@ -44,8 +44,8 @@ func operator(spelling string, count int, result Type, build func(*Node) evaluat
 	return operation{least: count, most: count, result: result, build: build, spelling: spelling}
 }
 
-func hidden(result Type, build func(*Node) evaluator) operation {
-	return operation{least: 1, most: 1, result: result, build: build, hidden: true, spelling: "%s"}
+func hidden(build func(*Node) evaluator) operation {
+	return operation{least: 1, most: 1, build: build, hidden: true, spelling: "%s"}
 }
 
 // functions are those that a query may call by name.
@@ -110,10 +110,10 @@ var operations = func() map[string]operation {
 		"collate nocase": operator("(%s COLLATE NOCASE)", 1, 0, collate(table.NoCase)),
 		"collate rtrim":  operator("(%s COLLATE RTRIM)", 1, 0, collate(table.RTrim)),
 
-		"key":    hidden(0, key),
-		"number": hidden(0, number),
-		"stored": hidden(0, stored),
-		"picked": hidden(0, picked),
+		"key":    hidden(key),
+		"number": hidden(number),
+		"stored": hidden(stored),
+		"picked": hidden(picked),
 	}
 	for _, op := range []string{"+", "-", "*", "/"} {
 		all[op] = operator("(%s "+op+" %s)", 2, 0, arithmetic)

@@ -90,7 +90,7 @@ func (b *binder) total(e *sql.Aggregate, x term) (*expr.Node, error) {
 		of = func(g *group) (tally, error) { return g.sets[i].tally(x.Node, e.Distinct, summed) }
 	} else {
 		i := b.addTotal(e, summand, summed)
-		of = func(g *group) (tally, error) { return g.totals[i], nil }
+		of = func(g *group) (tally, error) { return g.totals[i], nil } //nolint:unparam // a set's tally can fail
 	}
 	result := map[string]expr.Type{"count": expr.Whole, "sum": summand.Type&expr.Number | expr.Wide, "avg": expr.Quotient}[e.Func]
 	return g.result(expr.Typed(result), func(g *group) (value.Value, error) {

@@ -151,7 +151,7 @@ func collateOp(c table.Collation) string { return "collate " + cmp.Or(string(c),
 // which it does where that is a CAST to another type.
 func converts(constant, x term) bool {
 	numbers := x.Type.Only(expr.Number)
-	return strings.HasPrefix(constant.Op, "cast ") && constant.Type.Only(expr.Number) != numbers && !(numbers && x.isColumn())
+	return strings.HasPrefix(constant.Op, "cast ") && constant.Type.Only(expr.Number) != numbers && (!numbers || !x.isColumn())
 }
 
 // simplest leaves out a COLLATE that changes nothing for a column.

@@ -78,7 +78,7 @@ func (p *parser) aggregate(start int, name string) Expr {
 // affinities finds the type of a CAST by SQLite's rules: the first that is part of its name.
 var affinities = [][2]string{
 	{"INT", "integer"}, {"CHAR", "text"}, {"CLOB", "text"}, {"TEXT", "text"},
-	{"REAL", "real"}, {"FLOA", "real"}, {"DOUB", "real"}, {"NUMERIC", "numeric"}, {"DECIMAL", "numeric"},
+	{"REAL", "real"}, {"FLOA", "real"}, {"DOUBLE", "real"}, {"NUMERIC", "numeric"}, {"DECIMAL", "numeric"},
 }
 
 func (p *parser) cast(start int) Expr {
