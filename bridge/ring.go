@@ -110,6 +110,11 @@ func (h *Handle) RingFlood(ct *Handle, bits int) (*Handle, error) {
 	return own(C.gopdq_ring_flood(h.id(), ct.id(), C.int64_t(bits)), h, ct)
 }
 
+// RingSave calls gopdq_ring_save.
+func (h *Handle) RingSave(ct *Handle, a, b []uint64) error {
+	return check(C.gopdq_ring_save(h.id(), ct.id(), words(a), words(b), common(a, b)), h, ct)
+}
+
 // RingExport calls gopdq_ring_export.
 func (h *Handle) RingExport(ct *Handle, c0, c1 []uint64) error {
 	return check(C.gopdq_ring_export(h.id(), ct.id(), words(c0), words(c1), common(c0, c1)), h, ct)

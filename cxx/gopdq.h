@@ -142,6 +142,8 @@ gopdq_result gopdq_ring_make_key(gopdq_handle secret, gopdq_key_spec spec, const
 gopdq_result gopdq_ring_load_key(gopdq_handle ring, gopdq_key_spec spec, const uint64_t* a,
                                  const uint64_t* b, size_t words);
 gopdq_result gopdq_ring_load(gopdq_handle ring, const uint64_t* a, const uint64_t* b, size_t words);
+/* Writes both halves of a ciphertext, as gopdq_ring_load reads them. */
+gopdq_result gopdq_ring_save(gopdq_handle ring, gopdq_handle ct, uint64_t* a, uint64_t* b, size_t words);
 gopdq_result gopdq_ring_encode(gopdq_handle ring, const uint64_t* coeffs, size_t n, int64_t level);
 
 typedef struct {

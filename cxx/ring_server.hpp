@@ -59,6 +59,17 @@ gopdq_result gopdq_ring_load(gopdq_handle ring, const uint64_t* a, const uint64_
   });
 }
 
+gopdq_result gopdq_ring_save(gopdq_handle ring, gopdq_handle ct, uint64_t* a, uint64_t* b, size_t words) {
+  using namespace gopdq;
+  return guard([&] {
+    auto r = find<Ring>(ring);
+    auto x = operand<Pair>(ct, r);
+    require(level_of_words(*r, a, b, words) == x->level, "the room is not that of the ciphertext");
+    r->write(b, x->c[0]);
+    r->write(a, x->c[1]);
+  });
+}
+
 gopdq_result gopdq_ring_encode(gopdq_handle ring, const uint64_t* coeffs, size_t n, int64_t level) {
   using namespace gopdq;
   return guard([&] {

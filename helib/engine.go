@@ -101,6 +101,22 @@ func (r *ring) Load(s he.Seeded) (he.Ciphertext, error) {
 	return atLevel(level)(r.h.RingLoad(r.uniform(primes, s), slices.Concat(s.Rows...)))
 }
 
+func (r *ring) Save(ct he.Ciphertext) (he.Saved, error) {
+	c, n := asPair(ct), r.p.N()
+	a, b := make([]uint64, (c.level+1)*n), make([]uint64, (c.level+1)*n)
+	if err := r.h.RingSave(c.h, a, b); err != nil {
+		return he.Saved{}, translate(err)
+	}
+	return he.Saved{slices.Collect(slices.Chunk(b, n)), slices.Collect(slices.Chunk(a, n))}, nil
+}
+
+func (r *ring) Restore(s he.Saved) (he.Ciphertext, error) {
+	if err := r.p.CheckSaved(s); err != nil {
+		return nil, err
+	}
+	return atLevel(len(s[0]) - 1)(r.h.RingLoad(slices.Concat(s[1]...), slices.Concat(s[0]...)))
+}
+
 func (r *ring) Encode(coeffs he.Coeffs, level int) (he.Plaintext, error) {
 	h, err := r.h.RingEncode(coeffs, level)
 	if err != nil {

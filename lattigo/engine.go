@@ -85,6 +85,26 @@ func (r *bgvRing) Load(s he.Seeded) (he.Ciphertext, error) {
 	return r.wrap(rns.Ciphertext{r.public().Clone(rns.AsPoly(s.Rows)), r.uniform(&s.Seed, primes)}), nil
 }
 
+func (r *bgvRing) Save(ct he.Ciphertext) (s he.Saved, err error) {
+	c, err := r.polys(ct, 0)
+	if err != nil {
+		return s, err
+	}
+	for half, poly := range c {
+		for _, row := range poly {
+			s[half] = append(s[half], slices.Clone(row))
+		}
+	}
+	return s, nil
+}
+
+func (r *bgvRing) Restore(s he.Saved) (he.Ciphertext, error) {
+	if err := r.params.CheckSaved(s); err != nil {
+		return nil, err
+	}
+	return r.wrap(rns.Ciphertext{r.public().Clone(rns.AsPoly(s[0])), r.public().Clone(rns.AsPoly(s[1]))}), nil
+}
+
 // uniform expands a seed to c1. Uniform values have uniform coefficients, so the
 // rows count as NTT form without a transform.
 func (r *bgvRing) uniform(seed *[32]byte, primes []uint64) rns.Poly {

@@ -48,6 +48,10 @@ type Ring interface {
 	// gives the same ciphertext at a lower level. It checks sizes and ranges,
 	// and may keep s.Rows.
 	Load(s Seeded) (Ciphertext, error)
+	// Save writes out any ciphertext, for another process to Restore.
+	Save(ct Ciphertext) (Saved, error)
+	// Restore checks sizes and ranges, and returns the ciphertext that was saved.
+	Restore(s Saved) (Ciphertext, error)
 	// Encode lifts a message, centred, to a multiplicand for levels up to level.
 	Encode(coeffs Coeffs, level int) (Plaintext, error)
 	// NewEvaluator checks and expands keys, and may keep their rows.

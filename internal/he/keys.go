@@ -1,6 +1,7 @@
 package he
 
 import (
+	"cmp"
 	"crypto/aes"
 	"crypto/cipher"
 	"encoding/binary"
@@ -16,6 +17,16 @@ import (
 type Seeded struct {
 	Seed [32]byte
 	Rows [][]uint64
+}
+
+// Saved is a computed ciphertext as it travels: both polynomials, each in the form
+// of Seeded.Rows.
+type Saved [2][][]uint64
+
+// CheckSaved reports whether s has the sizes and ranges of a ciphertext.
+func (p Params) CheckSaved(s Saved) error {
+	primes := p.Q[:min(len(p.Q), max(1, len(s[0])))]
+	return cmp.Or(p.CheckRows(s[0], primes), p.CheckRows(s[1], primes))
 }
 
 // Uniform fills row with the uniform half's residues modulo the prime q. They

@@ -19,10 +19,10 @@ func withFormulas(ctx context.Context, s *schema.Schema, columns []*Column, tota
 		if total.Of.IsColumn() {
 			continue
 		}
-		described := words.Describe(s, total.Of)
-		c := NewColumn(described, &table.Column{Kind: table.Decimal, Nulls: make([]bool, s.Rows)}, s.Rows)
-		codes := NewLimbs(s.Rows, described.CellBits)
-		for row := range s.Rows {
+		described, rows := words.Describe(s, total.Of), columns[0].rows
+		c := NewColumn(described, &table.Column{Kind: table.Decimal, Nulls: make([]bool, rows)}, rows)
+		codes := NewLimbs(rows, described.CellBits)
+		for row := range rows {
 			if row%4096 == 0 && ctx.Err() != nil {
 				return nil, ctx.Err()
 			}

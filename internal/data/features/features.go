@@ -17,7 +17,10 @@ import (
 // Table computes the features of one table. It builds what a column's
 // features need on their first use, and is safe for concurrent use.
 type Table struct {
-	Columns      []*cells.Column
+	Columns []*cells.Column
+	// First is the number of rows that come before these, if they are a shard's.
+	First int
+
 	rows         int
 	fingerprints []func() cells.Limbs
 	texts        []func() *text
@@ -67,7 +70,7 @@ func spell(c *cells.Column, rows int) *text {
 
 // Fill sets slots to a feature of the rows of one block, and to 0 past the end.
 func (x *Table) Fill(slots he.SlotVector, f match.Feature, block int) {
-	from, lane := block*len(slots), cmp.Or(f.Lane, len(slots))
+	from, lane := block*len(slots)-x.First, cmp.Or(f.Lane, len(slots))
 	rows := max(0, min(lane, x.rows-from))
 	for start := 0; start < len(slots); start += lane {
 		out := slots[start : start+rows]

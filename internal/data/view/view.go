@@ -4,7 +4,6 @@ package view
 
 import (
 	"context"
-	crand "crypto/rand"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -144,9 +143,7 @@ func pick[T any](cells []T, slots []int32) []T {
 func (v *View) Filled(slot int) bool { return v.slots == nil || v.slots[slot] >= 0 }
 
 // Labels draws the number of each group of a two-sided table, and returns that of each row.
-func (v *View) Labels() []uint32 {
-	var seed [32]byte
-	crand.Read(seed[:])
+func (v *View) Labels(seed [32]byte) []uint32 {
 	numbers := rand.New(rand.NewChaCha8(seed)).Perm(v.Outline.Bins.Labels)
 	labels := make([]uint32, len(v.groups))
 	for row, group := range v.groups {

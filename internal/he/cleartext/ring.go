@@ -160,6 +160,30 @@ func (r *ring) Load(s he.Seeded) (he.Ciphertext, error) {
 	return &ciphertext{value{ring: r, level: level, points: r.t.Transform(message)}}, nil
 }
 
+// Save puts the message's NTT in the first row, and leaves the others 0.
+func (r *ring) Save(ct he.Ciphertext) (s he.Saved, err error) {
+	c, err := r.ciphertext(ct, 0)
+	if err != nil {
+		return s, err
+	}
+	for range c.level + 1 {
+		s[0], s[1] = append(s[0], r.row()), append(s[1], r.row())
+	}
+	copy(s[0][0], c.points)
+	return s, nil
+}
+
+func (r *ring) Restore(s he.Saved) (he.Ciphertext, error) {
+	if err := r.params.CheckSaved(s); err != nil {
+		return nil, err
+	}
+	c := r.zero(len(s[0]) - 1)
+	for i, x := range s[0][0] {
+		c.points[i] = x % r.params.T
+	}
+	return c, nil
+}
+
 func (r *ring) checkGalois(a uint64) error {
 	if a%2 == 0 || a >= 2<<r.params.LogN {
 		return fmt.Errorf("%d is not a Galois element of degree 2^%d", a, r.params.LogN)

@@ -123,3 +123,23 @@ func testExport(p *party) {
 	clear(c1)
 	p.InDelta(math.Log2(squares/float64(p.N()))/2, p.holds(ct, m, 0), 0.01)
 }
+
+func testSave(p *party) {
+	for _, level := range []int{0, 2, top} {
+		m, ct := p.cipher(level)
+		saved, err := p.ring.Save(ct)
+		p.NoError(err)
+		noise := p.holds(ct, m, level)
+		ct.Free()
+		restored, err := p.ring.Restore(saved)
+		p.NoError(err)
+		saved[1][level][0] = p.Q[level]
+		p.InDelta(noise, p.holds(restored, m, level), 1e-9)
+		for _, bad := range []he.Saved{saved, {}, {saved[0], nil}} {
+			_, err = p.ring.Restore(bad)
+			p.Error(err)
+		}
+		_, err = p.ring.Save(ct)
+		p.Error(err, "it has been freed")
+	}
+}

@@ -35,6 +35,7 @@ func Run(t *testing.T, e he.Engine) {
 		{"FloodBits", 10, testFloodBits},
 		{"FloodErrors", 10, testFloodErrors},
 		{"Export", 7, testExport},
+		{"Save", 7, testSave},
 		{"ResultsAreNew", 7, testResultsAreNew},
 		{"Concurrency", 7, testConcurrency},
 		{"MissingKeys", 7, testMissingKeys},

@@ -17,16 +17,19 @@ type Noise struct {
 	FloodBits int
 	// Final is the noise of the answer in the last ring, before it is rounded.
 	Final float64
+
+	// index and alignment are what it was derived from.
+	index, alignment float64
 }
 
 // Noise follows an index vector of that noise through Mask and TraceComp.
-func (l *Layout) Noise(x float64) Noise { return l.noise(x, l.alignment()) }
+func (l *Layout) Noise(x float64) Noise { return l.noise(x, l.alignment(), 1) }
 
 // Fit is Noise for rings that another party chose. Where they have no room for
 // parts that all repeat, it allows for as many as they have room for.
 func (l *Layout) Fit(x float64) Noise {
 	for alignment := l.alignment(); ; alignment = max(1, alignment/2) {
-		if n := l.noise(x, alignment); alignment == 1 || l.Load(n.Final) <= 1 {
+		if n := l.noise(x, alignment, 1); alignment == 1 || l.Load(n.Final) <= 1 {
 			return n
 		}
 	}
@@ -43,7 +46,10 @@ func (l *Layout) alignment() float64 {
 	return 1
 }
 
-func (l *Layout) noise(x, alignment float64) (n Noise) {
+// noise is for an answer whose outputs that many shards rescale and merge apart. What
+// that adds counts in full for each, since shards with equal rows add the same.
+func (l *Layout) noise(x, alignment, shards float64) Noise {
+	n := Noise{index: x, alignment: alignment}
 	big, small := noise.Model{Params: l.Big}, noise.Model{Params: l.Small}
 	x = l.Mask.before(l, x)
 	if l.Switches() { // a key switch, and then a sum of Ratio products with plaintexts
@@ -52,13 +58,13 @@ func (l *Layout) noise(x, alignment float64) (n Noise) {
 	}
 	x = l.Mask.after(l, l.Summary.noise(l, x*alignment*math.Sqrt(float64(l.Parts()))))
 	for level := l.Level; level > l.PackLevel(); level-- {
-		x = small.Rescale(x, level)
+		x = shards * small.Rescale(x/shards, level)
 	}
 	if l.Halves() {
 		x = math.Ldexp(x, -l.maxMerges())
 	}
 	for range l.maxMerges() {
-		x = math.Hypot(2*x, small.KeySwitch(l.PackLevel(), 1))
+		x = math.Hypot(2*x, shards*small.KeySwitch(l.PackLevel(), 1))
 	}
 	if l.Flooded {
 		// A uniform flood of width w hides a shift of e up to a distance of e/w,

@@ -25,6 +25,16 @@ type Job struct {
 
 // Answer returns, for each selector in turn, the words of the bundles that it picks.
 func (j *Job) Answer(ctx context.Context, query []he.Seeded) ([]rounded.Ciphertext, error) {
+	sums, err := j.Partial(ctx, query)
+	defer he.Free(sums...)
+	if err != nil {
+		return nil, err
+	}
+	return j.Finish(ctx, [][]he.Ciphertext{sums})
+}
+
+// Partial returns, for each selector in turn, the sum of each link of the matrix's outputs.
+func (j *Job) Partial(ctx context.Context, query []he.Seeded) ([]he.Ciphertext, error) {
 	steps := make([][]he.Ciphertext, len(query)) // by selector and query, then step
 	defer func() { he.Free(slices.Concat(steps...)...) }()
 	err := par.For(ctx, j.Threads, len(query), func(i int) error {
@@ -35,25 +45,34 @@ func (j *Job) Answer(ctx context.Context, query []he.Seeded) ([]rounded.Cipherte
 		return nil, err
 	}
 
-	link := min(j.Giant, pir.LeastStep()) // the outputs that one chain adds up to one sum
-	links := j.Outputs() / link
+	link, links := j.link(), j.Links()
 	sums := make([]he.Ciphertext, j.Selectors*links)
-	defer he.Free(sums...)
-	err = j.eachChain(ctx, j.Threads, func(from, to int) error {
+	return sums, j.eachChain(ctx, j.Threads, func(from, to int) error {
 		outputs := make([]he.Ciphertext, j.Selectors*(to-from))
 		defer he.Free(outputs...)
 		err := j.multiply(ctx, outputs, steps, from, to)
 		for i := 0; i < len(outputs) && err == nil; i += link {
 			selector, output := i/(to-from), from+i%(to-from)
-			sums[selector*links+output/link], err = j.horner(outputs[i:i+link], 1)
+			sums[selector*links+(output-j.from)/link], err = j.horner(outputs[i:i+link], 1)
 		}
 		j.Done(float64(to-from) / float64(j.Outputs()))
 		return err
 	})
-	if err != nil {
-		return nil, err
-	}
+}
 
+// Finish joins what Partial gave for each shard in turn. It takes over their
+// ciphertexts, and leaves nil in their places.
+func (j *Job) Finish(ctx context.Context, partials [][]he.Ciphertext) ([]rounded.Ciphertext, error) {
+	var sums []he.Ciphertext
+	for selector := range j.Selectors {
+		for _, cts := range partials {
+			own := cts[selector*len(cts)/j.Selectors:][:len(cts)/j.Selectors]
+			sums = append(sums, own...)
+			clear(own)
+		}
+	}
+	defer he.Free(sums...)
+	link := j.link()
 	answers, each := make([]rounded.Ciphertext, j.Selectors*j.Answers()), j.Giant/link
 	return answers, par.For(ctx, j.Threads, len(answers), func(i int) error {
 		sum, err := j.horner(sums[i*each:][:each], link)

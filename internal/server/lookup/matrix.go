@@ -8,12 +8,13 @@ import (
 	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/protocol/pir"
 	"github.com/gopdq/gopdq/internal/server/cache"
+	"github.com/gopdq/gopdq/internal/server/shard"
 )
 
 // Matrix is the pages of an index in one layout, as plaintexts.
 type Matrix struct {
-	pir.Layout
-	pages   []byte
+	Stripe
+	pages   []byte // the stripe's bytes of each bundle
 	ring    he.Ring
 	encoder *cache.Encoder
 	view    cache.View
@@ -24,11 +25,16 @@ type Matrix struct {
 
 // NewMatrix arranges pages, and takes their plaintexts from the view where it can.
 func NewMatrix(engine he.Engine, pages []byte, p *pir.Placement, view cache.View) (*Matrix, error) {
+	return StripeOf(p.Layout, shard.Shard{}).Matrix(engine, pages, p, view)
+}
+
+// Matrix is NewMatrix for what Cut has kept of the pages.
+func (s Stripe) Matrix(engine he.Engine, pages []byte, p *pir.Placement, view cache.View) (*Matrix, error) {
 	ring, err := engine.NewRing(pir.Ring())
 	if err != nil {
 		return nil, err
 	}
-	m := &Matrix{Layout: p.Layout, pages: pages, ring: ring, view: view}
+	m := &Matrix{Stripe: s, pages: pages, ring: ring, view: view}
 	m.staging.New = func() any { return &staging{slots: ring.Params().N()} }
 	m.bundles = sync.OnceValue(func() []int32 {
 		bundles := make([]int32, p.Depth()*p.Lanes)
@@ -107,7 +113,7 @@ func (m *Matrix) Prepare(ctx context.Context, threads int, done func(share float
 // as long as a rotation with a key of its own, by which chains are joined.
 func (m *Matrix) eachChain(ctx context.Context, threads int, job func(from, to int) error) error {
 	length := pir.LeastStep()
-	return par.For(ctx, threads, (m.Outputs()+length-1)/length, func(i int) error {
-		return job(i*length, min(m.Outputs(), (i+1)*length))
+	return par.For(ctx, threads, (m.to-m.from+length-1)/length, func(i int) error {
+		return job(m.from+i*length, min(m.to, m.from+(i+1)*length))
 	})
 }

@@ -30,12 +30,13 @@ func resized[T any](old []T, size int) []T { return slices.Grow(old[:0], size)[:
 func (s *staging) gather(m *Matrix, t tile) {
 	from := t.from * m.OutputWords() * pir.WordBits / 8
 	s.span = (t.to*m.OutputWords()*pir.WordBits+7)/8 - from
-	count, bundleBytes := m.Babies(t.query)*m.Giant*m.Lanes, m.Bundle*m.PageBytes
+	skipped, kept := m.bytes()
+	count := m.Babies(t.query) * m.Giant * m.Lanes
 	s.spans = resized(s.spans, count*s.span+pir.Overread)
 	clear(s.spans)
 	bundles := m.bundles()[t.query*m.Baby*m.Giant*m.Lanes:]
 	for i, bundle := range bundles[:min(count, len(bundles))] {
-		start, end := int(bundle-1)*bundleBytes+from, min(int(bundle)*bundleBytes, len(m.pages))
+		start, end := int(bundle-1)*kept+from-skipped, min(int(bundle)*kept, len(m.pages))
 		if bundle > 0 && start < end {
 			copy(s.spans[i*s.span:][:s.span], m.pages[start:end])
 		}

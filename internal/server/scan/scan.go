@@ -31,12 +31,18 @@ type Job struct {
 	// Done hears of finished work, in the seconds of Plan.Seconds.
 	Done func(seconds float64)
 
+	shard *tracecomp.Shard
+	seed  [32]byte // of the labels
+
 	ring he.Ring
 	comp *tracecomp.Server
 }
 
 // Answer is the paper's Answer.
 func (j *Job) Answer(ctx context.Context, query []he.Seeded) ([]packing.Packet, error) {
+	if j.shard == nil {
+		crand.Read(j.seed[:])
+	}
 	stop, err := j.start()
 	if err != nil {
 		return nil, err
@@ -62,7 +68,7 @@ func (j *Job) start() (stop func(), err error) {
 	}
 	j.comp = &tracecomp.Server{
 		Layout: l, MatchKeys: j.Keys.Match, CompKeys: j.Keys.Comp, FloodBits: j.Plan.Noise.FloodBits,
-		Cache: j.view(l.Small), Threads: j.Threads, Done: j.Done,
+		Cache: j.view(l.Small), Threads: j.Threads, Done: j.Done, Shard: j.shard,
 	}
 	return j.comp.Start(j.Engine)
 }
@@ -79,9 +85,11 @@ func (j *Job) match(ctx context.Context, query []he.Seeded) ([]he.Ciphertext, er
 	if err != nil {
 		return nil, err
 	}
+	from, to := j.blocks()
 	in := evaluate.Inputs{
-		Evaluator: j.Keys.Match, Blocks: j.Plan.Comp.Blocks(), Feature: feature, Threads: j.Threads,
-		Done: func(_ circuit.Wire, _ evaluate.Value, seconds float64) { j.Done(seconds) },
+		Evaluator: j.Keys.Match, Blocks: to - from, Threads: j.Threads,
+		Feature: func(index, block, level int) (evaluate.Value, error) { return feature(index, from+block, level) },
+		Done:    func(_ circuit.Wire, _ evaluate.Value, seconds float64) { j.Done(seconds) },
 	}
 	for _, seeded := range query {
 		ct, err := j.ring.Load(seeded)
@@ -91,7 +99,10 @@ func (j *Job) match(ctx context.Context, query []he.Seeded) ([]he.Ciphertext, er
 		defer ct.Free()
 		in.Queries = append(in.Queries, ct)
 	}
-	return evaluate.Run(ctx, j.Plan.Program, in)
+	own, err := evaluate.Run(ctx, j.Plan.Program, in)
+	v := make([]he.Ciphertext, j.Plan.Comp.Blocks())
+	copy(v[from:], own)
+	return v, err
 }
 
 // compress is the paper's Comp, or for an aggregate the plain sum of each word.
@@ -101,16 +112,14 @@ func (j *Job) compress(ctx context.Context, d tracecomp.Masked) ([]packing.Packe
 	}
 	var labels []uint32
 	if j.Plan.Schema.TwoSided {
-		labels = j.Table.labels(j.Plan.Schema.Rows)
+		labels = j.Table.labels(j.Plan.Schema.Rows, j.seed)
 	}
 	return j.comp.TraceComp(ctx, d, labels)
 }
 
-// shuffled returns a fresh random position for each row, so that the positions in
+// shuffled returns a random position for each row, so that the positions in
 // an answer tell nothing of where its rows stand.
-func shuffled(rows int) []uint32 {
-	var seed [32]byte
-	crand.Read(seed[:])
+func shuffled(rows int, seed [32]byte) []uint32 {
 	labels := make([]uint32, rows)
 	for i := range labels {
 		labels[i] = uint32(i + 1)

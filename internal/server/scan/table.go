@@ -21,7 +21,7 @@ type Table interface {
 	// mask is the paper's Mask: d = v ⊙ f(DB), for each word that the query asks for.
 	mask(ctx context.Context, j *Job, v []he.Ciphertext) (tracecomp.Masked, error)
 	// labels returns the position of each row in the answer of a two-sided table.
-	labels(rows int) []uint32
+	labels(rows int, seed [32]byte) []uint32
 }
 
 // Clear is a table that the server can read.
@@ -49,7 +49,7 @@ func (t Clear) mask(ctx context.Context, j *Job, v []he.Ciphertext) (tracecomp.M
 	return t.maskWith(ctx, j, v, func(words tracecomp.Words) tracecomp.Words { return words })
 }
 
-func (Clear) labels(rows int) []uint32 { return shuffled(rows) }
+func (Clear) labels(rows int, seed [32]byte) []uint32 { return shuffled(rows, seed) }
 
 func (t Clear) maskWith(ctx context.Context, j *Job, v []he.Ciphertext, change func(tracecomp.Words) tracecomp.Words) (tracecomp.Masked, error) {
 	source, err := cells.NewSource(ctx, j.Plan.Schema, t.Columns, j.Plan.Words.Words, j.Plan.Shape.Totals)
@@ -57,6 +57,7 @@ func (t Clear) maskWith(ctx context.Context, j *Job, v []he.Ciphertext, change f
 		he.Free(v...)
 		return nil, err
 	}
+	source.First = t.First
 	return j.comp.MaskClear(ctx, v, change(source))
 }
 
@@ -70,7 +71,7 @@ func (t Encrypted) Features(p *plan.Plan, ring he.Ring, _ cache.View) (evaluate.
 	}, nil
 }
 
-func (Encrypted) labels(rows int) []uint32 { return shuffled(rows) }
+func (Encrypted) labels(rows int, seed [32]byte) []uint32 { return shuffled(rows, seed) }
 
 //nolint:unparam // The error is part of the interface Table.
 func (t Encrypted) mask(_ context.Context, j *Job, v []he.Ciphertext) (tracecomp.Masked, error) {

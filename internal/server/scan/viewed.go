@@ -31,11 +31,11 @@ func (t Viewed) mask(ctx context.Context, j *Job, v []he.Ciphertext) (tracecomp.
 	})
 }
 
-func (t Viewed) labels(rows int) []uint32 {
+func (t Viewed) labels(rows int, seed [32]byte) []uint32 {
 	if t.view.Outline.Bins.Labels > 0 {
-		return t.view.Labels()
+		return t.view.Labels(seed)
 	}
-	return shuffled(rows)
+	return shuffled(rows, seed)
 }
 
 // banded has every word once for each band of schema.Bins. It is 0 outside that band,

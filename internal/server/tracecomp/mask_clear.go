@@ -32,6 +32,9 @@ func (s *Server) MaskClear(ctx context.Context, v []he.Ciphertext, words Words) 
 	}
 	index := make([]he.Ciphertext, s.Parts())
 	err := par.For(ctx, s.Threads, len(v), func(block int) error {
+		if v[block] == nil { // it is another shard's
+			return nil
+		}
 		defer v[block].Free()
 		parts, err := s.switchDown(v[block], block)
 		copy(index[block*s.Ratio():], parts)

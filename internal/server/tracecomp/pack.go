@@ -19,6 +19,9 @@ func (p *packer) free() { he.Free(p.waiting...) }
 
 // add takes over outputs.
 func (p *packer) add(ctx context.Context, outputs []he.Ciphertext) error {
+	if p.Shard != nil && !p.Shard.Merged {
+		return p.Shard.give(outputs...)
+	}
 	p.waiting = append(p.waiting, outputs...)
 	fresh := p.waiting[len(p.waiting)-len(outputs):]
 	err := par.For(ctx, p.Threads, len(fresh), func(i int) (err error) {
@@ -71,9 +74,12 @@ func (p *packer) emit(ctx context.Context, count int) error {
 	}
 	merged := cts[0]
 	p.waiting = p.waiting[count:]
+	defer p.Done(p.OutputSeconds() * float64(count))
+	if p.Shard != nil {
+		return p.Shard.give(merged)
+	}
 	packet, err := p.shrink(merged, count)
 	p.packets = append(p.packets, packet)
-	p.Done(p.OutputSeconds() * float64(count))
 	return err
 }
 

@@ -59,8 +59,9 @@ func (s *Server) tile(d Masked, words []int, run func(*pass) error) ([]he.Cipher
 // partsWith returns the parts in which a word may not be 0, and the first in any
 // case, so that every output exists.
 func (s *Server) partsWith(d Masked, words []int) []int {
-	parts := []int{0}
-	for part := 1; part < s.Parts(); part++ {
+	first, end := s.span()
+	parts := []int{first}
+	for part := first + 1; part < end; part++ {
 		from, to := s.rows(part)
 		if slices.ContainsFunc(words, func(word int) bool { return !d.empty(word, from, to) }) {
 			parts = append(parts, part)

@@ -33,6 +33,8 @@ type Server struct {
 	FloodBits int
 	// Done hears of finished work, in estimated seconds.
 	Done func(seconds float64)
+	// Shard, if not nil, makes this the work of one shard.
+	Shard *Shard
 
 	small, final he.Ring
 	encoder      *cache.Encoder
