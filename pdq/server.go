@@ -75,6 +75,8 @@ type ServerOptions struct {
 // [net/http.Handler]. It is safe for concurrent use.
 type Server struct{ inner *server.Server }
 
+func init() { server.Unwrap = func(h http.Handler) *server.Server { return h.(*Server).inner } }
+
 // NewServer returns a server of these tables.
 func NewServer(o ServerOptions, tables ...*Table) (*Server, error) {
 	inner, err := server.New(server.Options{

@@ -44,9 +44,11 @@ func (s *Server) newHandler() http.Handler {
 		},
 		Pieces:  cmp.Or[pieces.Store](o.Pieces, pieces.NewMemory(s.Pool.Bytes()/4)),
 		Reserve: s.reserve,
+		Fresh:   o.Fresh,
+		Health:  o.Health,
 	}, handler.Options{
 		Tokens: &s.tokens, Public: o.Public, Origins: o.AllowOrigins, MaxBody: s.Pool.Bytes(), Stall: 10 * time.Second, Logger: o.Logger,
-		Identity: cmp.Or(o.Identity, rand.Text()), Metrics: admit.Metrics(s.Pool, s.Cache.Used),
+		Identity: cmp.Or(o.Identity, rand.Text()), Metrics: append(admit.Metrics(s.Pool, s.Cache.Used), o.Metrics...),
 	})
 }
 

@@ -25,11 +25,11 @@ func (s *Server) prepareIndexes(ctx context.Context, tables []*Served) {
 	room := s.Pool.Spare()
 	for _, t := range tables {
 		for _, x := range t.indexes {
-			if x.standard.Pages == 0 {
+			if x.standard.Pages == 0 || t.workers != nil {
 				continue
 			}
 			name := t.Schema.IndexName(x.Columns)
-			room -= x.standard.MatrixBytes()
+			room -= int64(lookup.StripeOf(x.standard, t.shard).Share() * float64(x.standard.MatrixBytes()))
 			if room < 0 {
 				s.options.Logger.Warn("lookups will be slower, since the index does not fit in memory once prepared",
 					"table", t.Schema.Name, "index", name, "needs", "--memory "+memoryFor(s.Pool.Bytes()-room))
@@ -46,7 +46,7 @@ func (s *Server) matrix(t *Served, x *servedIndex, l pir.Layout) (*lookup.Matrix
 	if l.Grid == x.standard.Grid {
 		view = s.Cache.View(t.Digest + x.Pages.Digest)
 	}
-	return lookup.NewMatrix(t.Engine, x.PageData, l.Place(t.Schema.Salt), view)
+	return lookup.NewMatrix(t.Engine, x.PageData, l.Place(t.Schema.Salt), t.shard, view)
 }
 
 // reportEvery is how often long work on an index is logged.
@@ -76,7 +76,8 @@ func (s *Server) blob(digest string) (plain, gzipped []byte, err error) {
 			case x.Directory.Digest:
 				return x.DirectoryData, x.gzipped(), nil
 			case x.Pages.Digest:
-				return x.PageData, nil, nil
+				plain, err = s.pagesOf(t, x)
+				return plain, nil, err
 			}
 		}
 		if t.log == nil {

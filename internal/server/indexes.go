@@ -37,7 +37,7 @@ func (x *servedIndex) size() pir.Size { return pir.Size{Pages: x.PageCount(), Pa
 func indexBytes(tables []*Served) (bytes int64) {
 	for _, t := range tables {
 		for _, x := range t.indexes {
-			bytes += x.Pages.Bytes + x.Directory.Bytes
+			bytes += int64(len(x.PageData) + len(x.DirectoryData))
 		}
 	}
 	return bytes

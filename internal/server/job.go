@@ -31,6 +31,8 @@ type Job struct {
 	waiting, running int64
 	// answer computes. done hears of finished work, in estimated seconds.
 	answer func(ctx context.Context, set *keyset.Set, query []he.Seeded, done func(seconds float64)) ([]rounded.Ciphertext, error)
+	// divided is the same work, in shards.
+	divided divided
 }
 
 // tableOf returns the table for which a request was made.
@@ -51,7 +53,10 @@ func (s *Server) Judge(ctx context.Context, header *api.QueryHeader, claim circu
 	if err != nil {
 		return nil, err
 	}
-	var j *Job
+	return s.judge(ctx, t, header, claim)
+}
+
+func (s *Server) judge(ctx context.Context, t *Served, header *api.QueryHeader, claim circuit.Claim) (j *Job, err error) {
 	if header.Lookup != nil {
 		j, err = s.lookupJob(t, header.Lookup)
 	} else {
@@ -60,6 +65,7 @@ func (s *Server) Judge(ctx context.Context, header *api.QueryHeader, claim circu
 	if err != nil {
 		return nil, err
 	}
+	t.divide(header, j)
 	return j, s.limits().Check(j.seconds, j.Keys.Peak(j.waiting+j.running))
 }
 
@@ -71,12 +77,13 @@ type scanned struct {
 	// open returns its rows, which take that many bytes more.
 	open  func() scan.Table
 	bytes int64
+	view  *view.View // or nil
 }
 
 func (s *Server) scanned(ctx context.Context, t *Served, header *api.QueryHeader, claim circuit.Claim) (none scanned, err error) {
 	q := &header.Shape
 	if q.View == nil {
-		return scanned{t.Schema, t.Digest, func() scan.Table { return t.Scan }, 0}, q.Validate(t.Schema)
+		return scanned{t.Schema, t.Digest, func() scan.Table { return t.Scan }, 0, nil}, q.Validate(t.Schema)
 	}
 	v, err := s.view(ctx, t, q.View, claim)
 	switch {
@@ -91,7 +98,7 @@ func (s *Server) scanned(ctx context.Context, t *Served, header *api.QueryHeader
 		return none, err
 	}
 	read := append([]int{}, q.Reads()...)
-	return scanned{v.Schema, v.scope, func() scan.Table { return scan.NewViewed(v.View, read) }, v.bytes() + v.Bytes(read)}, nil
+	return scanned{v.Schema, v.scope, func() scan.Table { return scan.NewViewed(v.View, read) }, v.bytes() + v.Bytes(read), v.View}, nil
 }
 
 func (s *Server) scanJob(ctx context.Context, t *Served, header *api.QueryHeader, claim circuit.Claim) (*Job, error) {
@@ -120,5 +127,6 @@ func (s *Server) scanJob(ctx context.Context, t *Served, header *api.QueryHeader
 			j := scan.Job{Table: rows.open(), Plan: p, Engine: t.Engine, Keys: set, Cache: s.Cache, Scope: rows.scope, Threads: s.options.Threads, Done: done}
 			return j.Answer(ctx, query)
 		},
+		divided: dividedScan{s, t, rows, p},
 	}, nil
 }

@@ -33,7 +33,7 @@ func (s *Server) lookupJob(t *Served, asked *api.Lookup) (*Job, error) {
 	if err := l.Validate(); err != nil {
 		return nil, fault.New(fault.ErrDamaged, "the lookup is refused: %w", err)
 	}
-	j := &Job{Keys: pir.Keys(t.Schema.Engine), Exchange: api.ExchangeOfLookup(l), engine: t.Engine}
+	j := &Job{Keys: pir.Keys(t.Schema.Engine), Exchange: api.ExchangeOfLookup(l), engine: t.Engine, divided: dividedLookup{s, t, x, l}}
 	if x.Oblivious == nil { // else its keys are counted as they are evaluated
 		j.units = asked.Keys
 	}

@@ -4,14 +4,11 @@ import (
 	"bufio"
 	"context"
 	"io"
-	"slices"
 	"time"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
-	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/protocol/api"
 	"github.com/gopdq/gopdq/internal/protocol/circuit"
-	"github.com/gopdq/gopdq/internal/protocol/keys"
 	"github.com/gopdq/gopdq/internal/protocol/wire"
 	"github.com/gopdq/gopdq/internal/server/admit"
 	"github.com/gopdq/gopdq/internal/server/keyset"
@@ -43,26 +40,6 @@ func (r *request) claim(ctx context.Context) circuit.Claim {
 	return func(bytes int64) error { return r.Hold(ctx, r.headerBytes+bytes) }
 }
 
-// PutKeys reads and holds a key set.
-func (s *Server) PutKeys(ctx context.Context, in io.Reader) error {
-	return s.handle(ctx, in, func(r *request) error {
-		var held, loading int64
-		set, err := keyset.Read(r.in, func(spec *keys.Spec) (he.Engine, error) {
-			tables := *s.tables.Load()
-			at := slices.IndexFunc(tables, func(t *Served) bool { return t.Schema.Engine == spec.Engine })
-			if at < 0 {
-				return nil, fault.New(fault.ErrStale, "the keys are for an engine that no table here uses")
-			}
-			held, loading = spec.Memory()
-			return tables[at].Engine, r.Upload(ctx, loading)
-		})
-		if err == nil {
-			r.Keep(set.Digest, set, held)
-		}
-		return err
-	})
-}
-
 // Check judges a query without ciphertexts, so that a client makes no keys in vain.
 func (s *Server) Check(ctx context.Context, in io.Reader) error {
 	return s.handle(ctx, in, func(r *request) error {
@@ -92,7 +69,11 @@ func (s *Server) Answer(ctx context.Context, in io.Reader, progress func(share f
 			return err
 		}
 		start := time.Now()
-		j, set, err := s.accept(ctx, r, &header)
+		t, err := s.tableOf(&header)
+		if err != nil {
+			return err
+		}
+		j, set, err := s.accept(ctx, r, t, &header)
 		if err != nil {
 			return err
 		}
@@ -129,9 +110,12 @@ func (s *Server) Answer(ctx context.Context, in io.Reader, progress func(share f
 }
 
 // accept returns a query's job, and its keys, which stay until the request ends.
-func (s *Server) accept(ctx context.Context, r *request, header *api.QueryHeader) (*Job, *keyset.Set, error) {
-	pinned := r.Pin(header.Keys) // first, or the memory for planning might evict them
-	j, err := s.Judge(ctx, header, r.claim(ctx))
+func (s *Server) accept(ctx context.Context, r *request, t *Served, header *api.QueryHeader) (*Job, *keyset.Set, error) {
+	pinned, err := s.pinKeys(ctx, r, header.Keys) // first, or the memory for planning might evict them
+	if err != nil {
+		return nil, nil, err
+	}
+	j, err := s.judge(ctx, t, header, r.claim(ctx))
 	if err != nil {
 		return nil, nil, err
 	}

@@ -4,6 +4,7 @@ package server
 
 import (
 	"cmp"
+	"context"
 	"log/slog"
 	"math"
 	"net/http"
@@ -11,6 +12,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
 	"github.com/gopdq/gopdq/internal/base/par"
@@ -50,11 +53,31 @@ type Options struct {
 	AllowOrigins []string
 	Logger       *slog.Logger
 
-	// Servers that share their clients have the same Pieces and Identity. By default
-	// each has its own.
-	Pieces   pieces.Store
-	Identity string
+	Shared
 }
+
+// Shared is what servers have in common so that any of them can serve any client.
+// Without it, each has its own.
+type Shared struct {
+	Pieces   pieces.Store
+	Keys     KeyStore
+	Ledger   access.Ledger
+	Identity string
+	// Fresh, Health and Metrics are those of package handler.
+	Fresh   func(context.Context) error
+	Health  func(context.Context) (report string, ok bool)
+	Metrics []prometheus.Collector
+}
+
+// Share must be called before the first request, if at all.
+func (s *Server) Share(shared Shared) {
+	s.options.Shared = shared
+	s.options.Quota.Ledger = cmp.Or(shared.Ledger, s.options.Quota.Ledger)
+}
+
+// Unwrap returns the Server within a pdq.Server. Package pdq sets it, so that the
+// command can reach what the library does not export.
+var Unwrap func(http.Handler) *Server
 
 // Server is safe for concurrent use.
 type Server struct {

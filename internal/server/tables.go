@@ -30,6 +30,7 @@ type Served struct {
 	log     func() *encrypted.Log
 	source  Source
 	gzipped func() []byte
+	spread
 }
 
 // SetTables replaces the tables, or after an error leaves them. One that is served
@@ -66,17 +67,26 @@ func (s *Server) SetTables(ctx context.Context, sources ...Source) error {
 			s.options.Logger.Warn("no client over HTTP will read so long a schema; serve fewer columns, or give them shorter names", "table", t.Schema.Name)
 		}
 	}
+	s.Offer(ctx, all)
+	return nil
+}
+
+// Offer replaces the tables by ones that are ready. Calls must not overlap.
+func (s *Server) Offer(ctx context.Context, all []*Served) {
+	old := *s.tables.Load()
 	s.Pool.SetResident(indexBytes(all))
-	s.prepareIndexes(ctx, fresh)
+	s.prepareIndexes(ctx, slices.DeleteFunc(slices.Clone(all), func(t *Served) bool { return slices.Contains(old, t) }))
 	s.tables.Store(&all)
 	for _, t := range old {
-		if !slices.Contains(all, t) {
+		if !slices.ContainsFunc(all, func(kept *Served) bool { return kept.Digest == t.Digest }) {
 			s.Cache.Forget(t.Digest)
 			s.views.forget(t)
 		}
 	}
-	return nil
 }
+
+// Tables returns those that are offered.
+func (s *Server) Tables() []*Served { return *s.tables.Load() }
 
 func (s *Server) checkSources(sources []Source) error {
 	var readable []*table.Table

@@ -68,7 +68,7 @@ func (s *Server) view(ctx context.Context, t *Served, asked *shape.View, claim c
 		return nil, err
 	}
 	job := view.Job{Schema: t.Schema, Table: t.readable, View: asked, Compiled: compiled}
-	seconds, bytes := job.Cost()
+	seconds, bytes := t.viewCost(job)
 	if err := s.limits().Check(seconds, bytes); err != nil {
 		return nil, err
 	}
@@ -89,11 +89,8 @@ func (s *Server) view(ctx context.Context, t *Served, asked *shape.View, claim c
 		defer stop()
 	}
 	v := &servedView{scope: scope}
-	if v.View, err = job.Build(ctx); err != nil {
-		return nil, err
-	}
-	if v.published, err = json.Marshal(v.Outline); err != nil {
-		return nil, err
+	if v.View, v.published, err = t.buildView(ctx, job); err != nil {
+		return nil, cmp.Or(context.Cause(ctx), err)
 	}
 	v.digest, v.gzipped = schema.DigestOfBytes(v.published), sync.OnceValue(func() []byte { return handler.Gzip(v.published) })
 	s.views.add(v, s.Pool.Bytes()/viewShare)

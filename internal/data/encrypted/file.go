@@ -150,14 +150,21 @@ func (f *File) load(ring he.Ring, r Record, block, level int) (he.Ciphertext, er
 	if !ok {
 		return nil, fmt.Errorf("internal error: the encrypted table has no record %+v", r)
 	}
-	place += block * len(f.places)
-	data := make([]byte, f.offsets[place+1]-f.offsets[place])
-	if _, err := f.source.ReadAt(data, f.offsets[place]); err != nil || crc32.ChecksumIEEE(data) != f.sums[place] {
-		return nil, fmt.Errorf("the file of %s has changed since it was opened, or cannot be read", f.Schema.Name)
+	data, err := f.read(place + block*len(f.places))
+	if err != nil {
+		return nil, err
 	}
 	seeded, ok := wire.ParseSeeded(data, f.Schema.Encrypted.Ring.N(), r.Primes(f.Schema.Encrypted)[:level+1])
 	if !ok {
 		return nil, fault.New(fault.ErrDamaged, "the encrypted table is damaged: a residue is out of range")
 	}
 	return ring.Load(seeded)
+}
+
+func (f *File) read(place int) ([]byte, error) {
+	data := make([]byte, f.offsets[place+1]-f.offsets[place])
+	if _, err := f.source.ReadAt(data, f.offsets[place]); err != nil || crc32.ChecksumIEEE(data) != f.sums[place] {
+		return nil, fmt.Errorf("the file of %s has changed since it was opened, or cannot be read", f.Schema.Name)
+	}
+	return data, nil
 }

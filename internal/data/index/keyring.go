@@ -13,9 +13,9 @@ import (
 // Keyring is the PRF of one index under two-sided privacy. It outlasts the table's
 // versions, and remembers the tokens of the last, so that a reload pays only for new keys.
 type Keyring struct {
-	server oprf.VerifiableServer
-	public []byte
-	tokens map[oblivious.Input]oblivious.Token
+	server         oprf.VerifiableServer
+	public, secret []byte
+	tokens         map[oblivious.Input]oblivious.Token
 }
 
 // NewKeyring draws a key.
@@ -24,10 +24,26 @@ func NewKeyring() (*Keyring, error) {
 	if err != nil {
 		return nil, err
 	}
-	k := &Keyring{server: oprf.NewVerifiableServer(oblivious.Suite, key)}
+	secret, err := key.MarshalBinary()
+	if err != nil {
+		return nil, err
+	}
+	return KeyringOf(secret)
+}
+
+// KeyringOf returns the keyring with that Secret, and no tokens.
+func KeyringOf(secret []byte) (k *Keyring, err error) {
+	key := new(oprf.PrivateKey)
+	if err := key.UnmarshalBinary(oblivious.Suite, secret); err != nil {
+		return nil, err
+	}
+	k = &Keyring{server: oprf.NewVerifiableServer(oblivious.Suite, key), secret: secret}
 	k.public, err = key.Public().MarshalBinary()
 	return k, err
 }
+
+// Secret returns the key. Whoever has it can open every row of the index.
+func (k *Keyring) Secret() []byte { return k.secret }
 
 // Evaluate answers a client's blinded keys. It is safe for concurrent use.
 func (k *Keyring) Evaluate(blinded []byte) ([]byte, error) {

@@ -78,6 +78,9 @@ func (v *View) add(described schema.Column, c *table.Column) {
 
 // Bytes returns the memory that the view keeps, or that a Table of it takes besides.
 func (v *View) Bytes(columns []int) (bytes int64) {
+	if v.columns == nil { // it is only an outline
+		return 0
+	}
 	if columns == nil {
 		bytes = 4 * int64(len(v.slots)+len(v.groups))
 		for i := range v.Outline.Columns {

@@ -40,6 +40,8 @@ var (
 	ErrNoRoute = errors.New("there is no such route\nhint: this server speaks /v1")
 	ErrSlow    = errors.New("the request came too slowly\nhint: the server needs 32 KiB a second")
 	ErrQuota   = fault.New(fault.ErrBusy, "the token's quota is spent")
+	// ErrUnavailable is a gateway's, which cannot reach a shard or its broker.
+	ErrUnavailable = errors.New("a part of the server is down")
 )
 
 // WaitError is a refusal that names the time to wait before asking again.
@@ -75,6 +77,7 @@ var refusals = []Refusal{
 	{fault.ErrDamaged, http.StatusBadRequest, "damaged"},
 	{fault.ErrQuery, http.StatusUnprocessableEntity, "query"},
 	{ErrNoRoute, http.StatusNotFound, "no_route"},
+	{ErrUnavailable, http.StatusServiceUnavailable, "unavailable"},
 	{ErrSlow, http.StatusRequestTimeout, "slow"},
 	{context.Canceled, statusGone, "gone"},
 }

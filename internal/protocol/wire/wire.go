@@ -21,10 +21,12 @@ const (
 	Answer Kind = 'A'
 	Table  Kind = 'T'
 	Secret Kind = 'S'
+	// Partial goes from a worker to a gateway, and never to a client.
+	Partial Kind = 'P'
 )
 
 func (k Kind) String() string {
-	if name, ok := map[Kind]string{Keys: "key set", Query: "query", Answer: "answer", Table: "encrypted table", Secret: "key file"}[k]; ok {
+	if name, ok := map[Kind]string{Keys: "key set", Query: "query", Answer: "answer", Table: "encrypted table", Secret: "key file", Partial: "partial answer"}[k]; ok {
 		return name
 	}
 	return "unknown kind of message"

@@ -45,6 +45,11 @@ type Backend struct {
 	// piece on its way there.
 	Pieces  pieces.Store
 	Reserve func(ctx context.Context, bytes int64) (release func(), err error)
+
+	// Fresh, if not nil, brings the tables up to date before each request about them.
+	Fresh func(ctx context.Context) error
+	// Health, if not nil, reports on what the server depends on.
+	Health func(ctx context.Context) (report string, ok bool)
 }
 
 // Options configure a handler.
@@ -89,7 +94,7 @@ func New(b Backend, o Options) http.Handler {
 		{"POST " + api.CheckPath, "check", accepting(h.Check)},
 		{"POST " + api.QueryPath, "query", h.query},
 		{"POST " + api.PiecesPath + "/{upload}/{number}", "piece", h.piece},
-		{"GET /healthz", "health", func(x *exchange) error { x.send(http.StatusOK, "text/plain", []byte("ok\n")); return nil }},
+		{"GET /healthz", "health", h.health},
 		{"GET /metrics", "metrics", func(x *exchange) error { page.ServeHTTP(x.writer, x.request); return nil }},
 		{"/", "other", func(*exchange) error { return api.ErrNoRoute }},
 	} {
@@ -150,7 +155,24 @@ func (h *handler) guarded(x *exchange, serve func(*exchange) error) (err error) 
 		x.keepAlive(cmp.Or(h.Beat, 15*time.Second))
 		defer x.stopBeats()
 	}
+	if path := x.request.URL.Path; h.Fresh != nil && strings.HasPrefix(path, "/v1/") && !strings.HasPrefix(path, api.PiecesPath) {
+		if err := h.Fresh(x.request.Context()); err != nil {
+			return err
+		}
+	}
 	return h.assembled(x, serve)
+}
+
+func (h *handler) health(x *exchange) error {
+	status, report, ok := http.StatusOK, "ok\n", true
+	if h.Health != nil {
+		report, ok = h.Health(x.request.Context())
+	}
+	if !ok {
+		status = http.StatusServiceUnavailable
+	}
+	x.send(status, "text/plain", []byte(report))
+	return nil
 }
 
 func (h *handler) tables(x *exchange) error {

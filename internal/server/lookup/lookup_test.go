@@ -24,6 +24,7 @@ import (
 	"github.com/gopdq/gopdq/internal/server/cache"
 	"github.com/gopdq/gopdq/internal/server/keyset"
 	"github.com/gopdq/gopdq/internal/server/lookup"
+	"github.com/gopdq/gopdq/internal/server/shard"
 	"github.com/gopdq/gopdq/internal/testkit/tiny"
 )
 
@@ -72,7 +73,7 @@ func (p *parties) query(t testing.TB, s *selection.Selection) (query []he.Seeded
 }
 
 func (p *parties) answer(t testing.TB, s *selection.Selection, query []he.Seeded, threads int) []rounded.Ciphertext {
-	matrix, err := lookup.NewMatrix(p.engine, p.pages, s.Placement, p.cache.View(""))
+	matrix, err := lookup.NewMatrix(p.engine, p.pages, s.Placement, shard.Shard{}, p.cache.View(""))
 	require.NoError(t, err)
 	answer, err := (&lookup.Job{Matrix: matrix, Keys: p.keys, Threads: threads, Done: func(float64) {}}).Answer(t.Context(), query)
 	require.NoError(t, err)

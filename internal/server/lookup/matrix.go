@@ -23,18 +23,14 @@ type Matrix struct {
 	staging sync.Pool
 }
 
-// NewMatrix arranges pages, and takes their plaintexts from the view where it can.
-func NewMatrix(engine he.Engine, pages []byte, p *pir.Placement, view cache.View) (*Matrix, error) {
-	return StripeOf(p.Layout, shard.Shard{}).Matrix(engine, pages, p, view)
-}
-
-// Matrix is NewMatrix for what Cut has kept of the pages.
-func (s Stripe) Matrix(engine he.Engine, pages []byte, p *pir.Placement, view cache.View) (*Matrix, error) {
+// NewMatrix arranges what a shard's Stripe has of the pages, and takes their plaintexts
+// from the view where it can.
+func NewMatrix(engine he.Engine, pages []byte, p *pir.Placement, s shard.Shard, view cache.View) (*Matrix, error) {
 	ring, err := engine.NewRing(pir.Ring())
 	if err != nil {
 		return nil, err
 	}
-	m := &Matrix{Stripe: s, pages: pages, ring: ring, view: view}
+	m := &Matrix{Stripe: StripeOf(p.Layout, s), pages: pages, ring: ring, view: view}
 	m.staging.New = func() any { return &staging{slots: ring.Params().N()} }
 	m.bundles = sync.OnceValue(func() []int32 {
 		bundles := make([]int32, p.Depth()*p.Lanes)

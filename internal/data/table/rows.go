@@ -1,0 +1,55 @@
+package table
+
+import "strings"
+
+// Slice returns the rows from to to of a column. They share its memory.
+func (c *Column) Slice(from, to int) *Column {
+	out := *c
+	out.Nulls, out.Ints, out.Bigs, out.Ends = cut(c.Nulls, from, to), cut(c.Ints, from, to), cut(c.Bigs, from, to), nil
+	if c.Kind != Text {
+		return &out
+	}
+	start := c.start(from)
+	out.Data, out.Ends = c.Data[start:c.start(to)], make([]int, to-from)
+	for i := range out.Ends {
+		out.Ends[i] = c.Ends[from+i] - start
+	}
+	return &out
+}
+
+func cut[T any](cells []T, from, to int) []T {
+	if cells == nil {
+		return nil
+	}
+	return cells[from:to]
+}
+
+// start returns where a row's text starts in Data.
+func (c *Column) start(row int) int {
+	if row == 0 {
+		return 0
+	}
+	return c.Ends[row-1]
+}
+
+// Join returns the column of which these, one at least, are the slices in turn.
+func Join(slices []*Column) *Column {
+	out := *slices[0]
+	out.Nulls, out.Ints, out.Bigs, out.Ends = nil, nil, nil, nil
+	var data strings.Builder
+	for _, c := range slices {
+		out.Nulls, out.Ints, out.Bigs = append(out.Nulls, c.Nulls...), append(out.Ints, c.Ints...), append(out.Bigs, c.Bigs...)
+		for _, end := range c.Ends {
+			out.Ends = append(out.Ends, data.Len()+end)
+		}
+		data.WriteString(c.Data)
+	}
+	out.Data = data.String()
+	return &out
+}
+
+// Bytes returns about the memory of a column.
+func (c *Column) Bytes() int64 {
+	const bigBytes = 48
+	return int64(len(c.Data)) + int64(len(c.Nulls)) + 8*int64(len(c.Ints)+len(c.Ends)) + bigBytes*int64(len(c.Bigs))
+}

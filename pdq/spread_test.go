@@ -1,0 +1,157 @@
+package pdq
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/gopdq/gopdq/internal/client/seek"
+	"github.com/gopdq/gopdq/internal/protocol/api"
+	"github.com/gopdq/gopdq/internal/server"
+	"github.com/gopdq/gopdq/internal/testkit/sqltest"
+	"github.com/gopdq/gopdq/internal/testkit/tiny"
+)
+
+func shardsAgainstSQLite(t *testing.T, engine string, m mode, tables, queries int) {
+	for i := range tables {
+		seed := *firstSeed + uint64(i)
+		t.Run(fmt.Sprintf("%s/%s/seed %d", engine, m, seed), func(t *testing.T) {
+			t.Parallel()
+			d := sqltest.New(seed, []int{700, 1300, 1, 129, 513, 40}[i%6])
+			d.Encrypted, d.Unplaced = m == encryptedMode, m == twoSidedMode
+			oracle, table := sqltest.NewOracle(t, d.Rows), newTable(t, sqltest.Columns, d.Rows)
+			var key *Key
+			if m == encryptedMode {
+				key = NewKey()
+				table, _ = encryptTable(t, table, key, EncryptOptions{Engine: engine})
+			}
+			whole := localClient(t, ServerOptions{Engine: engine, TwoSided: m == twoSidedMode}, table, key)
+			s := spreadOut(t, whole, key, []int{3, 2, 5, 1}[i%4], nil)
+			for range queries {
+				q := Query{MaxRows: min(len(d.Rows), 32)}
+				q.SQL, q.Args = d.Query()
+				if got := outcomeOf(t, s, q); got.tooMany > 0 {
+					oracle.CheckCount(t, q.SQL, q.Args, got.tooMany)
+				} else {
+					oracle.Check(t, q.SQL, q.Args, got.rows)
+				}
+			}
+		})
+	}
+}
+
+func TestShardsGiveWhatSQLiteDoes(t *testing.T) {
+	tiny.Rings(t)
+	shardsAgainstSQLite(t, "clear", plainMode, 6, 15)
+	shardsAgainstSQLite(t, "clear", twoSidedMode, 1, 6)
+	for _, engine := range realEngines() {
+		for _, m := range modes {
+			shardsAgainstSQLite(t, engine, m, 1, 3)
+		}
+	}
+}
+
+func longRows(t *testing.T, rows int) *Table {
+	all := make([][]any, rows)
+	for i := range all {
+		all[i] = []any{i, fmt.Sprint("row ", i, strings.Repeat(".", 40))}
+	}
+	return newTable(t, []string{"id", "note"}, all)
+}
+
+// With this many shards their merges would drown the answer, so they send their outputs.
+func TestManyShardsFitTheNoiseOfOne(t *testing.T) {
+	tiny.Rings(t)
+	const rows, shards = 64 * 40, 40
+	merged := map[bool]int{}
+	for _, twoSided := range []bool{false, true} {
+		whole := localClient(t, ServerOptions{TwoSided: twoSided}, longRows(t, rows), nil)
+		s := spreadOut(t, whole, nil, shards, nil)
+		for _, sql := range []string{"SELECT count(*)", "SELECT sum(id) WHERE id > 77", "SELECT id WHERE id IN (3, 1000, 2559)"} {
+			q := Query{SQL: sql, MaxRows: 4}
+			p, err := prepare(t, s.Client, q)
+			require.NoError(t, err)
+			merged[p.Plan.Comp.Partial(p.Plan.Noise, shards).Merged]++
+			assert.ElementsMatch(t, outcomeOf(t, whole, q).rows, outcomeOf(t, s, q).rows, sql)
+		}
+	}
+	assert.Len(t, merged, 2, "both forms of a partial answer")
+}
+
+func TestShardsLookUpWhatOneServerDoes(t *testing.T) {
+	tiny.Rings(t)
+	for _, engine := range realEngines() {
+		for _, twoSided := range []bool{false, true} {
+			whole := localClient(t, ServerOptions{Engine: engine, Indexes: []string{"id"}, TwoSided: twoSided}, longRows(t, 1500), nil)
+			s, grids := spreadOut(t, whole, nil, 3, nil), map[int]bool{}
+			for _, ids := range []string{"0", "1499", "7, 700, 701", "1, 90, 200, 333, 480, 512, 800, 950, 1100, 1234, 1400, 2000"} {
+				q := Query{SQL: "SELECT * WHERE id IN (" + ids + ")", MaxRows: 16}
+				p, err := prepare(t, s.Client, q)
+				require.NoError(t, err)
+				if p.Path.Fetch == seek.Some {
+					grids[p.Path.Layout.Lanes] = true
+				}
+				assert.ElementsMatch(t, outcomeOf(t, whole, q).rows, outcomeOf(t, s, q).rows, ids)
+			}
+			assert.Greater(t, len(grids), 1, "a layout besides the one that the workers hold")
+		}
+	}
+}
+
+func TestAGatewayTakesOnlyTheReplyThatItAskedFor(t *testing.T) {
+	tiny.Rings(t)
+	whole := localClient(t, ServerOptions{Engine: "clear"}, longRows(t, 700), nil)
+	q := Query{SQL: "SELECT count(*)"}
+	var first sync.Map
+	for name, reply := range map[string]func(context.Context, server.Workers, server.Task) ([]byte, error){
+		"another shard's": func(ctx context.Context, w server.Workers, task server.Task) ([]byte, error) { return w(ctx, 0, task) },
+		"an earlier one": func(ctx context.Context, w server.Workers, task server.Task) ([]byte, error) {
+			frame, err := w(ctx, 1, task)
+			earlier, _ := first.LoadOrStore(1, frame)
+			return earlier.([]byte), err
+		},
+		"with other labels": func(ctx context.Context, w server.Workers, task server.Task) ([]byte, error) {
+			task.Seed[0]++
+			return w(ctx, 1, task)
+		},
+	} {
+		s := spreadOut(t, whole, nil, 2, func(w server.Workers) server.Workers {
+			return func(ctx context.Context, i int, task server.Task) ([]byte, error) {
+				if i == 1 {
+					return reply(ctx, w, task)
+				}
+				return w(ctx, i, task)
+			}
+		})
+		_, _ = s.Query(t.Context(), q) // it leaves an earlier reply
+		_, err := s.Query(t.Context(), q)
+		require.ErrorIs(t, err, api.ErrUnavailable, name)
+		assert.ErrorContains(t, err, "shard 2 of t", name)
+	}
+}
+
+func TestShardsDrawNewLabelsTogether(t *testing.T) {
+	tiny.Rings(t)
+	var mu sync.Mutex
+	seeds := map[[32]byte]int{}
+	whole := localClient(t, ServerOptions{Engine: "clear", TwoSided: true}, longRows(t, 200), nil)
+	s := spreadOut(t, whole, nil, 2, func(w server.Workers) server.Workers {
+		return func(ctx context.Context, i int, task server.Task) ([]byte, error) {
+			mu.Lock()
+			seeds[task.Seed]++
+			mu.Unlock()
+			return w(ctx, i, task)
+		}
+	})
+	for range 2 { // labels drawn apart would collide among so many
+		assert.Len(t, outcomeOf(t, s, Query{SQL: "SELECT id WHERE id >= 0", MaxRows: 200}).rows, 200)
+	}
+	assert.Equal(t, []int{2, 2}, slices.Collect(maps.Values(seeds)))
+}
