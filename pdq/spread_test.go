@@ -14,6 +14,7 @@ import (
 
 	"github.com/gopdq/gopdq/internal/client/seek"
 	"github.com/gopdq/gopdq/internal/protocol/api"
+	"github.com/gopdq/gopdq/internal/protocol/pir"
 	"github.com/gopdq/gopdq/internal/server"
 	"github.com/gopdq/gopdq/internal/testkit/sqltest"
 	"github.com/gopdq/gopdq/internal/testkit/tiny"
@@ -90,13 +91,13 @@ func TestShardsLookUpWhatOneServerDoes(t *testing.T) {
 	for _, engine := range realEngines() {
 		for _, twoSided := range []bool{false, true} {
 			whole := localClient(t, ServerOptions{Engine: engine, Indexes: []string{"id"}, TwoSided: twoSided}, longRows(t, 1500), nil)
-			s, grids := spreadOut(t, whole, nil, 3, nil), map[int]bool{}
+			s, grids := spreadOut(t, whole, nil, 3, nil), map[pir.Grid]bool{}
 			for _, ids := range []string{"0", "1499", "7, 700, 701", "1, 90, 200, 333, 480, 512, 800, 950, 1100, 1234, 1400, 2000"} {
 				q := Query{SQL: "SELECT * WHERE id IN (" + ids + ")", MaxRows: 16}
 				p, err := prepare(t, s.Client, q)
 				require.NoError(t, err)
 				if p.Path.Fetch == seek.Some {
-					grids[p.Path.Layout.Lanes] = true
+					grids[p.Path.Layout.Grid] = true
 				}
 				assert.ElementsMatch(t, outcomeOf(t, whole, q).rows, outcomeOf(t, s, q).rows, ids)
 			}

@@ -76,7 +76,7 @@ Exit status: 0 done, 1 failure, 2 a wrong call or query, 3 more rows match than 
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
-	root.AddCommand(newQuery(), newExplain(), newSchema(), newServe(), newProxy(), newEncrypt(), newAppend(), newCompact(), newDecrypt(), newBench())
+	root.AddCommand(newQuery(), newExplain(), newSchema(), newServe(), newPublish(), newWorker(), newProxy(), newEncrypt(), newAppend(), newCompact(), newDecrypt(), newBench())
 	return root
 }
 

@@ -26,6 +26,7 @@ type serveFlags struct {
 	tokens    tokenFlags
 	logFormat string
 	refresh   time.Duration
+	gateway   gatewayFlags
 }
 
 func newServe() *cobra.Command {
@@ -40,13 +41,26 @@ A table reloads when its file changes, and on SIGHUP, which also reads the token
 file again. SIGINT and SIGTERM let running queries finish; a second signal does not.
 
 --search, --return and --max-rows bind a client only with --two-sided. Without
-it they stop an ordinary pdq, but an answer may tell of other rows and columns.`,
+it they stop an ordinary pdq, but an answer may tell of other rows and columns.
+
+With --nats and no FILE, it is a gateway to the tables of pdq publish.`,
 		Example: `  pdq serve people.csv
   pdq serve postgres://reader@db.example/shop --table people --refresh 5m
   pdq serve people.csv --two-sided --search name --return name,city --max-rows 16
-  pdq serve people.pdq --listen :8470 --token-file token --tls-cert cert.pem --tls-key key.pem`,
-		Args: cobra.MinimumNArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd.Context(), args) },
+  pdq serve people.pdq --listen :8470 --token-file token --tls-cert cert.pem --tls-key key.pem
+  pdq serve --nats nats://host:4222 --listen :8470 --token-file token`,
+		Args: func(cmd *cobra.Command, args []string) error {
+			if f.gateway.nats.URL != "" {
+				return nil
+			}
+			return cobra.MinimumNArgs(1)(cmd, args)
+		},
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := f.gateway.check(cmd, args); err != nil {
+				return err
+			}
+			return f.run(cmd.Context(), args)
+		},
 	}
 	flags, o := cmd.Flags(), &f.options
 	f.read.add(cmd)
@@ -55,18 +69,37 @@ it they stop an ordinary pdq, but an answer may tell of other rows and columns.`
 	f.tokens.add(cmd)
 	flags.BoolVar(&o.Public, "public", false, "serve anyone who can reach the address, without a token")
 	flags.StringSliceVar(&o.AllowOrigins, "allow-origin", nil, "let pages of these `SITES`, such as https://app.example, call the server")
-	flags.StringVar(&f.memory, "memory", "", "the `SIZE` for keys, queries and prepared plaintexts (default 8GiB, or 3/4 of the machine's)")
+	f.addProcessFlags(cmd)
 	flags.DurationVar(&o.MaxWork, "max-work", 0, "refuse a query estimated to take one core longer (default 10m)")
+	addPolicyFlags(cmd, o)
+	flags.DurationVar(&f.refresh, "refresh", 0, "read a postgres:// database again after this long, as in 5m (default only on SIGHUP)")
+	f.gateway.add(cmd)
+	return cmd
+}
+
+// addProcessFlags adds the flags that a server and a worker share.
+func (f *serveFlags) addProcessFlags(cmd *cobra.Command) {
+	flags, o := cmd.Flags(), &f.options
+	flags.StringVar(&f.memory, "memory", "", "the `SIZE` for keys, queries and prepared plaintexts (default 8GiB, or 3/4 of the machine's)")
 	flags.IntVar(&o.MaxRunning, "max-running", 0, "queries computed at once (default 2, or cores/threads)")
 	flags.IntVar(&o.MaxWaiting, "max-waiting", 0, "further requests under way before clients are told to wait (default 64)")
 	flags.IntVar(&o.MaxKeySets, "max-key-sets", 0, "clients' key sets held (default 256)")
+	flags.StringVar(&f.logFormat, "log-format", "text", "text or json")
+	choices(cmd, "log-format", "text", "json")
+}
+
+// addPolicyFlags adds the owner's restrictions.
+func addPolicyFlags(cmd *cobra.Command, o *pdq.ServerOptions) {
+	flags := cmd.Flags()
 	flags.StringSliceVar(&o.Search, "search", nil, "the only `COLUMNS` that conditions may use; binds only with --two-sided")
 	flags.StringSliceVar(&o.Return, "return", nil, "the only `COLUMNS` that results may use; binds only with --two-sided")
 	flags.IntVar(&o.MaxRows, "max-rows", 0, "the most rows that a query may ask for; binds only with --two-sided")
-	flags.DurationVar(&f.refresh, "refresh", 0, "read a postgres:// database again after this long, as in 5m (default only on SIGHUP)")
-	flags.StringVar(&f.logFormat, "log-format", "text", "text or json")
-	choices(cmd, "log-format", "text", "json")
-	return cmd
+}
+
+func warnOfPolicy(o pdq.ServerOptions) {
+	if !o.TwoSided && (o.Search != nil || o.Return != nil || o.MaxRows > 0) {
+		o.Logger.Warn("--search, --return and --max-rows bind a client only with --two-sided")
+	}
 }
 
 // leastMemory is about what the smallest query takes.
@@ -91,14 +124,14 @@ func (f *serveFlags) settle() error {
 		}
 		o.Memory = int64(size)
 	}
-	if err := f.tokens.settle(o); err != nil {
-		return err
-	}
 	return checkThreads(o.Threads)
 }
 
 func (f *serveFlags) run(ctx context.Context, paths []string) error {
 	if err := f.settle(); err != nil {
+		return err
+	}
+	if err := f.tokens.settle(&f.options); err != nil {
 		return err
 	}
 	if f.refresh < 0 || f.refresh > 0 && !slices.ContainsFunc(paths, postgres.IsURL) {
@@ -112,13 +145,14 @@ func (f *serveFlags) run(ctx context.Context, paths []string) error {
 		return err
 	}
 	defer end.listener.Close()
+	if len(paths) == 0 {
+		return f.runGateway(ctx, end, hangups)
+	}
 	files, err := serveFiles(ctx, paths, f.read.openAll, o)
 	if err != nil {
 		return err
 	}
-	if !o.TwoSided && (o.Search != nil || o.Return != nil || o.MaxRows > 0) {
-		o.Logger.Warn("--search, --return and --max-rows bind a client only with --two-sided")
-	}
+	warnOfPolicy(o)
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	go files.watch(ctx, hangups, func() {

@@ -33,6 +33,8 @@ type spread struct {
 	workers Workers
 	// spool holds a worker's ciphertexts, which are too many for its memory.
 	spool *os.File
+	// rowBytes is the memory of a worker's rows in the clear.
+	rowBytes int64
 }
 
 // openSpread returns a stored table with its schema, and nothing of its rows.
@@ -144,7 +146,9 @@ func (t *Served) openColumns(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
+		const bigBytes = 48
 		rows.Columns = append(rows.Columns, c)
+		t.rowBytes += int64(len(c.Data) + len(c.Nulls) + 8*(len(c.Ints)+len(c.Ends)) + bigBytes*len(c.Bigs))
 	}
 	own := features.New(t.Schema, rows)
 	own.First, t.Scan = from, scan.Clear{Table: own}
@@ -159,6 +163,14 @@ func (t *Served) openBlocks(ctx context.Context) (err error) {
 	file, err := t.blocks(ctx, t.spool)
 	t.Scan = scan.Encrypted{File: file}
 	return err
+}
+
+// RowBytes returns the memory of the rows that a worker holds, which its limit leaves out.
+func (s *Server) RowBytes() (bytes int64) {
+	for _, t := range s.Tables() {
+		bytes += t.rowBytes
+	}
+	return bytes
 }
 
 // Close gives up a shard's disk space.
