@@ -88,12 +88,16 @@ func TestManyShardsFitTheNoiseOfOne(t *testing.T) {
 
 func TestShardsLookUpWhatOneServerDoes(t *testing.T) {
 	tiny.Rings(t)
+	var many []string
+	for id := 1; id < 4500; id += 150 {
+		many = append(many, fmt.Sprint(id))
+	}
 	for _, engine := range realEngines() {
 		for _, twoSided := range []bool{false, true} {
 			whole := localClient(t, ServerOptions{Engine: engine, Indexes: []string{"id"}, TwoSided: twoSided}, longRows(t, 1500), nil)
 			s, grids := spreadOut(t, whole, nil, 3, nil), map[pir.Grid]bool{}
-			for _, ids := range []string{"0", "1499", "7, 700, 701", "1, 90, 200, 333, 480, 512, 800, 950, 1100, 1234, 1400, 2000"} {
-				q := Query{SQL: "SELECT * WHERE id IN (" + ids + ")", MaxRows: 16}
+			for _, ids := range []string{"0", "1499", "7, 700, 701", strings.Join(many, ", ")} {
+				q := Query{SQL: "SELECT * WHERE id IN (" + ids + ")", MaxRows: 32}
 				p, err := prepare(t, s.Client, q)
 				require.NoError(t, err)
 				if p.Path.Fetch == seek.Some {
@@ -155,4 +159,31 @@ func TestShardsDrawNewLabelsTogether(t *testing.T) {
 		assert.Len(t, outcomeOf(t, s, Query{SQL: "SELECT id WHERE id >= 0", MaxRows: 200}).rows, 200)
 	}
 	assert.Equal(t, []int{2, 2}, slices.Collect(maps.Values(seeds)))
+}
+
+func TestShardsAnalyseAsOneServerDoes(t *testing.T) {
+	tiny.Rings(t)
+	for seed, rows := range []int{1100, 600, 5} {
+		t.Run(fmt.Sprint(rows, " rows"), func(t *testing.T) {
+			t.Parallel()
+			d := sqltest.New(*firstSeed+uint64(seed), rows)
+			d.Unplaced = seed == 1
+			whole := localClient(t, ServerOptions{Engine: "clear", TwoSided: d.Unplaced}, newTable(t, sqltest.Columns, d.Rows), nil)
+			s, answered := spreadOut(t, whole, nil, 3, nil), 0
+			for range 16 {
+				q := Query{MaxRows: 32}
+				q.SQL, q.Top = d.Analysis()
+				want, refusal := whole.Query(t.Context(), q)
+				got, err := s.Query(t.Context(), q)
+				if refusal != nil {
+					require.EqualError(t, err, refusal.Error(), q.SQL)
+					continue
+				}
+				require.NoError(t, err, q.SQL)
+				require.Equal(t, want.Rows, got.Rows, q.SQL)
+				answered++
+			}
+			assert.Greater(t, answered, 4)
+		})
+	}
 }

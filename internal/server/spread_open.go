@@ -33,8 +33,8 @@ type spread struct {
 	workers Workers
 	// spool holds a worker's ciphertexts, which are too many for its memory.
 	spool *os.File
-	// rowBytes is the memory of a worker's rows in the clear.
-	rowBytes int64
+	// rows are a worker's, if they are in the clear.
+	rows *table.Table
 }
 
 // openSpread returns a stored table with its schema, and nothing of its rows.
@@ -146,12 +146,10 @@ func (t *Served) openColumns(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		const bigBytes = 48
 		rows.Columns = append(rows.Columns, c)
-		t.rowBytes += int64(len(c.Data) + len(c.Nulls) + 8*(len(c.Ints)+len(c.Ends)) + bigBytes*len(c.Bigs))
 	}
 	own := features.New(t.Schema, rows)
-	own.First, t.Scan = from, scan.Clear{Table: own}
+	own.First, t.rows, t.Scan = from, rows, scan.Clear{Table: own}
 	return nil
 }
 
@@ -168,7 +166,11 @@ func (t *Served) openBlocks(ctx context.Context) (err error) {
 // RowBytes returns the memory of the rows that a worker holds, which its limit leaves out.
 func (s *Server) RowBytes() (bytes int64) {
 	for _, t := range s.Tables() {
-		bytes += t.rowBytes
+		if t.rows != nil {
+			for _, c := range t.rows.Columns {
+				bytes += c.Bytes()
+			}
+		}
 	}
 	return bytes
 }

@@ -23,6 +23,7 @@ type call struct {
 	// Query is the inbox of its offer.
 	Query string   `json:"query"`
 	Seed  [32]byte `json:"seed"`
+	Outline bool `json:"outline,omitempty"`
 	// IfIdle lets a busy worker decline, since NATS picks one at random.
 	IfIdle bool `json:"if_idle,omitempty"`
 }
@@ -65,7 +66,7 @@ func (g *Gateway) ask(ctx context.Context, v version, index int, task server.Tas
 func (g *Gateway) askOne(ctx context.Context, subject string, task server.Task) (partial []byte, taken bool, err error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	request := call{Seed: task.Seed}
+	request := call{Seed: task.Seed, Outline: task.Outline}
 	if request.Query, err = g.offer(ctx, func(context.Context) ([]byte, error) { return task.Query, nil }, func() {}); err != nil {
 		return nil, false, err
 	}
@@ -128,5 +129,5 @@ func (w *Worker) work(ctx context.Context, t *server.Served, request call) (part
 	if err != nil {
 		return nil, err
 	}
-	return w.server.Work(ctx, t, server.Task{Query: query, Seed: request.Seed})
+	return w.server.Work(ctx, t, server.Task{Query: query, Seed: request.Seed, Outline: request.Outline})
 }
