@@ -89,12 +89,12 @@ func TestManyShardsFitTheNoiseOfOne(t *testing.T) {
 func TestShardsLookUpWhatOneServerDoes(t *testing.T) {
 	tiny.Rings(t)
 	var many []string
-	for id := 1; id < 4500; id += 150 {
+	for id := 1; id < 5200; id += 175 {
 		many = append(many, fmt.Sprint(id))
 	}
 	for _, engine := range realEngines() {
 		for _, twoSided := range []bool{false, true} {
-			whole := localClient(t, ServerOptions{Engine: engine, Indexes: []string{"id"}, TwoSided: twoSided}, longRows(t, 1500), nil)
+			whole := localClient(t, ServerOptions{Engine: engine, Indexes: []string{"id"}, TwoSided: twoSided}, longRows(t, 5000), nil)
 			s, grids := spreadOut(t, whole, nil, 3, nil), map[pir.Grid]bool{}
 			for _, ids := range []string{"0", "1499", "7, 700, 701", strings.Join(many, ", ")} {
 				q := Query{SQL: "SELECT * WHERE id IN (" + ids + ")", MaxRows: 32}

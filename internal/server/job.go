@@ -6,6 +6,7 @@ import (
 
 	"github.com/gopdq/gopdq/internal/base/fault"
 	"github.com/gopdq/gopdq/internal/data/schema"
+	"github.com/gopdq/gopdq/internal/data/view"
 	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/protocol/api"
 	"github.com/gopdq/gopdq/internal/protocol/circuit"

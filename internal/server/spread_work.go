@@ -42,8 +42,8 @@ func (h share) memory() int64 {
 }
 
 type dividedScan struct {
-	s *Server
-	t *Served
+	s    *Server
+	t    *Served
 	rows scanned
 	*plan.Plan
 }

@@ -36,7 +36,7 @@ func (v *View) Slice(read []int, from, to int, stored func(column int) (*table.C
 	t := &table.Table{Name: v.Schema.Name, Rows: to - from, Columns: make([]*table.Column, len(v.columns))}
 	for i, c := range v.columns {
 		own, moved := i < v.stored(), v.Moves() && i < len(v.columns)-1
-		if !slices.Contains(read, i) {
+		if moved && !slices.Contains(read, i) {
 			continue
 		}
 		if own {

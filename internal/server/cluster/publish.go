@@ -21,6 +21,7 @@ func (c *Cluster) Publish(ctx context.Context, tables []*server.Served, shards i
 	for i, t := range tables {
 		next[i] = version{Table: t.Schema.Name, ID: rand.Text(), Shards: shards}
 	}
+	c.sweep(ctx)
 	lease, err := c.use(next[0])
 	if err != nil {
 		return err
@@ -52,6 +53,11 @@ func (c *Cluster) Publish(ctx context.Context, tables []*server.Served, shards i
 	}
 	if err := c.awaitWorkers(ctx, next); err != nil {
 		return err
+	}
+	for i, v := range next { // a sweep may have taken them for abandoned
+		if _, err := server.OpenGateway(ctx, c.shelf(v), nil); err != nil {
+			return notStored(tables[i], err)
+		}
 	}
 	return c.advance(ctx, next, func(s *state) {
 		for _, v := range next {

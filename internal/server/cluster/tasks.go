@@ -21,9 +21,9 @@ func workSubject(v version, index int) string { return fmt.Sprint("pdq.work.", v
 // answer's offer, or empty from a worker that declines.
 type call struct {
 	// Query is the inbox of its offer.
-	Query string   `json:"query"`
-	Seed  [32]byte `json:"seed"`
-	Outline bool `json:"outline,omitempty"`
+	Query   string   `json:"query"`
+	Seed    [32]byte `json:"seed"`
+	Outline bool     `json:"outline,omitempty"`
 	// IfIdle lets a busy worker decline, since NATS picks one at random.
 	IfIdle bool `json:"if_idle,omitempty"`
 }

@@ -77,15 +77,22 @@ func (c *Cluster) sweep(ctx context.Context) (left bool) {
 			ids = append(ids, id)
 		}
 	}
-	var named []version
-	err := update(ctx, c.state, stateKey, func(s *state) error {
-		named = slices.Concat(s.Current, s.Next)
+	var named, abandoned []version
+	abandon := func(s *state) error {
+		named, abandoned = slices.Concat(s.Current, s.Next), nil
 		if s.Next == nil || c.used(ctx, s.Next[0].ID) {
 			return errKeep
 		}
-		named, s.Next, s.Stored = s.Current, nil, false // its publisher has gone, or will fail
+		named, abandoned, s.Next, s.Stored = s.Current, s.Next, nil, false // its publisher has gone, or will fail
 		return nil
-	})
+	}
+	err := update(ctx, c.state, stateKey, abandon)
+	if _, refused := errors.AsType[*jetstream.APIError](err); refused { // they may have left no room even for the state
+		for _, v := range abandoned {
+			_ = c.js.DeleteStream(ctx, streamPrefix+v.ID) // the update tells
+		}
+		err = update(ctx, c.state, stateKey, abandon)
+	}
 	if err != nil || names.Err() != nil {
 		return true
 	}

@@ -94,11 +94,12 @@ func (d *clearMasked) addMask(p *pass, block *he.Block, part, w int) (err error)
 }
 
 func (d *clearMasked) totals(ctx context.Context, p *pass) error {
+	first, _ := p.span()
 	return par.For(ctx, p.Threads, len(p.words), func(w int) error {
 		var index []he.Ciphertext
 		var masks []he.Plaintext
 		for _, part := range p.parts {
-			if from, to := p.rows(part); part > 0 && d.empty(p.words[w], from, to) { // the first makes the output
+			if from, to := p.rows(part); part > first && d.empty(p.words[w], from, to) { // the first makes the output
 				continue
 			}
 			mask, release, err := d.mask(p.Server, p.words[w], part)
