@@ -41,7 +41,7 @@ type site struct {
 	broker    *server
 }
 
-func newSite(t *testing.T, natsFlags ...string) *site { return newUser(t).site(natsFlags...) }
+func newSite(t testing.TB) *site { return newUser(t).site() }
 
 func (u *user) site(natsFlags ...string) *site {
 	free, err := net.Listen("tcp", "127.0.0.1:0")
@@ -118,11 +118,14 @@ func (s *site) balanced(gateways ...*server) string {
 	if *nginxPath == "" {
 		s.t.Skip("it needs -nginx, as .ci/run cluster gives it")
 	}
-	var upstream string
+	var upstream, settings string
+	if *otherClient != "" { // it may be from before pieces
+		settings = "client_max_body_size 2g; "
+	}
 	for _, g := range gateways {
 		upstream += "server " + g.address() + " max_fails=0; "
 	}
-	return "http://" + newUser(s.t).nginx("upstream pdq { "+upstream+"} server { listen ADDRESS; location / { proxy_pass http://pdq; proxy_set_header Host localhost; } }")
+	return "http://" + newUser(s.t).nginx("upstream pdq { "+upstream+"} server { listen ADDRESS; "+settings+"location / { proxy_pass http://pdq; proxy_set_header Host localhost; } }")
 }
 
 // streams returns the bytes in each stream whose name starts so.

@@ -48,12 +48,12 @@ func TestMain(m *testing.M) {
 
 // user has a home, in which commands run, and an environment.
 type user struct {
-	t    *testing.T
+	t    testing.TB
 	home string
 	env  []string
 }
 
-func newUser(t *testing.T, env ...string) *user {
+func newUser(t testing.TB, env ...string) *user {
 	home := t.TempDir()
 	return &user{t, home, append([]string{"HOME=" + home, "XDG_CONFIG_HOME=" + home}, env...)}
 }
@@ -118,7 +118,7 @@ func (u *user) expect(url string, id, version int, flags ...string) int64 {
 }
 
 type server struct {
-	t            *testing.T
+	t            testing.TB
 	cmd          *exec.Cmd
 	stdout       *bufio.Reader
 	url, logFile string

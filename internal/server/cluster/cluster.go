@@ -4,7 +4,7 @@
 // versions. Gateways read that key for every request, and ask each shard's queue group
 // for a partial answer. Whoever needs a version subscribes to a subject for it, so
 // NATS knows when nobody does, even if they were killed. Package server has the
-// arithmetic, and docs/cluster.md the names and subjects.
+// arithmetic.
 package cluster
 
 import (
