@@ -107,7 +107,7 @@ func TestWhatATableCannotDoIsRefusedByName(t *testing.T) {
 func TestTheMostGroupsTakeAnyNumberOfMatches(t *testing.T) {
 	t.Parallel()
 	const groups, rows = 4096, 8192
-	s := localClient(t, ServerOptions{Engine: "clear"}, numbered(t, rows, func(row int) any { return max(0, row-rows+groups) }), nil)
+	s := localClient(t, ServerOptions{Engine: "clear", Memory: 256 << 20}, numbered(t, rows, func(row int) any { return max(0, row-rows+groups) }), nil)
 	result, err := s.Query(t.Context(), Query{SQL: "SELECT key, count(*), count(id) GROUP BY key"})
 	require.NoError(t, err)
 	require.Len(t, result.Rows, groups)

@@ -29,7 +29,7 @@ func (e *explanation) learns(p *Prepared) {
 	}
 	for _, v := range p.views {
 		if !slices.ContainsFunc(rounds, func(r *Prepared) bool { return r.Table.view == v }) {
-			e.line("", "in a question about the table, which no round follows up:")
+			e.line("", "in choosing the plan:")
 			e.view(t, v)
 		}
 	}

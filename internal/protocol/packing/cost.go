@@ -56,7 +56,12 @@ func (l *Layout) Cost() (seconds float64, bytes int64) {
 			seconds += l.PassSeconds(len(words), min(groups-from, l.GroupsAtOnce())) * float64(l.Parts())
 		}
 		// A part has its masks, its steps with the engine's copy, and its diagonals.
-		perPart := len(words) + l.Steps()*(4+min(groups, l.GroupsAtOnce()))
+		// Totals take no steps, however many classes they have.
+		steps := l.Steps()
+		if l.Summary == (Totals{}) {
+			steps = 1
+		}
+		perPart := len(words) + steps*(4+min(groups, l.GroupsAtOnce()))
 		held = max(held, 2*len(words)*groups+min(l.Batch(), l.Parts())*perPart)
 	}
 	seconds += l.OutputSeconds() * float64(l.outputs())
