@@ -32,14 +32,14 @@ func build(t *testing.T, twoSided bool, v shape.View) (*View, error) {
 	return Job{Schema: s, Table: source, View: &v, Compiled: compiled}.Build(t.Context())
 }
 
-func TestTwoSidedGroupsGetFreshNumbers(t *testing.T) {
+func TestEachSeedNumbersTwoSidedGroupsAnew(t *testing.T) {
 	v, err := build(t, true, shape.View{Groups: []expr.Tree{{Op: expr.ColumnOp}}, MaxGroups: 4096})
 	require.NoError(t, err)
 	assert.Equal(t, schema.Bins{Labels: 64}, v.Outline.Bins)
 	assert.Zero(t, v.Outline.Groups)
 	first := map[uint32]bool{}
-	for range 50 {
-		labels := v.Labels()
+	for seed := range byte(50) {
+		labels := v.Labels([32]byte{seed})
 		require.Equal(t, slices.Repeat(labels[:3], 100), labels)
 		require.Len(t, slices.Compact(slices.Sorted(slices.Values(labels))), 3)
 		first[labels[0]] = true
