@@ -16,7 +16,10 @@ import (
 )
 
 // tokenFlags say who may ask a server, and how much.
-type tokenFlags struct{ file, quota string }
+type tokenFlags struct {
+	file, quota string
+	named       bool // the file has given its tokens names
+}
 
 func (f *tokenFlags) add(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.file, "token-file", "", "the `FILE` of the token that clients must send, or of lines with a name and a token (default $PDQ_TOKEN)")
@@ -36,7 +39,7 @@ func (f *tokenFlags) settle(o *pdq.ServerOptions) (err error) {
 		o.Token, err = readToken("")
 		return err
 	}
-	o.Tokens, err = readTokens(f.file)
+	o.Tokens, err = f.read()
 	if err == nil && len(o.Tokens) == 0 {
 		return errNoToken(f.file)
 	}
@@ -48,7 +51,7 @@ func (f *tokenFlags) reload(server *pdq.Server, logger *slog.Logger) {
 	if info, err := os.Stat(f.file); f.file == "" || err == nil && !info.Mode().IsRegular() {
 		return
 	}
-	tokens, err := readTokens(f.file)
+	tokens, err := f.read()
 	if err == nil {
 		err = server.SetTokens(tokens)
 	}
@@ -57,6 +60,17 @@ func (f *tokenFlags) reload(server *pdq.Server, logger *slog.Logger) {
 	} else {
 		logger.Info("tokens read", "count", len(tokens))
 	}
+}
+
+// read takes no lone word where there were names: it may be a name whose token was cut off.
+func (f *tokenFlags) read() (map[string]string, error) {
+	tokens, err := readTokens(f.file)
+	lone := len(tokens) == 1 && tokens[access.Unnamed] != ""
+	if f.named && lone {
+		return nil, usage("%s held names and tokens, and has lost its names\nhint: write a name before each token, or empty the file to shut everyone out", f.file)
+	}
+	f.named = f.named || len(tokens) > 0 && !lone
+	return tokens, err
 }
 
 func readTokens(path string) (map[string]string, error) {

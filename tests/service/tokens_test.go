@@ -32,6 +32,8 @@ func TestNamedTokensAreReadAgainAndKeepTheirQuota(t *testing.T) {
 
 	reload("secret-e\nsecret-f\n", "the old tokens stay", 1)
 	assert.Equal(t, []int{0, 1}, []int{status("secret-d"), status("secret-e")})
+	reload("carol\n", "the old tokens stay", 2)
+	assert.Equal(t, 1, status("carol"), "a name is no token")
 	reload("", "tokens read", 2)
 	assert.Equal(t, []int{1, 1}, []int{status("secret-d"), status("")})
 	s.stop()
