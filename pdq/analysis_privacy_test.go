@@ -217,7 +217,7 @@ func TestExplainListsWhatIsSeenAndFailsAsTheQueryWould(t *testing.T) {
 			"WHERE small * public(0.5) > 55 AND strftime('%Y', day) = '1944' GROUP BY 1 HAVING count(*) > 33"})
 		require.NoError(t, err)
 		assert.Contains(t, text, "\n  constants   "+want+"\n")
-		assert.NotRegexp(t, `function f|log QP`, text)
+		assert.NotContains(t, text, "function f")
 	}
 	assert.Empty(t, tap.to(api.QueryPath))
 

@@ -75,7 +75,7 @@ func (e *explanation) line(label, format string, args ...any) {
 func size(bytes int64) string { return humanize.Bytes(uint64(bytes)) }
 
 func describeRing(r he.Params) string {
-	return fmt.Sprintf("ring 2^%d, modulus of %d bits where %d are secure", r.LogN, r.LogQP(), he.MaxLogQP(r.LogN))
+	return fmt.Sprintf("ring 2^%d, log QP %d of at most %d (bits of modulus)", r.LogN, r.LogQP(), he.MaxLogQP(r.LogN))
 }
 
 func (e *explanation) steps(p *Prepared) {
