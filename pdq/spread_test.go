@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"maps"
+	"math"
+	"reflect"
 	"slices"
 	"strings"
 	"sync"
@@ -13,9 +15,14 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/gopdq/gopdq/internal/client/seek"
+	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/protocol/api"
+	"github.com/gopdq/gopdq/internal/protocol/packing"
 	"github.com/gopdq/gopdq/internal/protocol/pir"
+	"github.com/gopdq/gopdq/internal/protocol/plan"
 	"github.com/gopdq/gopdq/internal/server"
+	"github.com/gopdq/gopdq/internal/server/shard"
+	"github.com/gopdq/gopdq/internal/server/tracecomp"
 	"github.com/gopdq/gopdq/internal/testkit/sqltest"
 	"github.com/gopdq/gopdq/internal/testkit/tiny"
 )
@@ -67,23 +74,55 @@ func longRows(t *testing.T, rows int) *Table {
 	return newTable(t, []string{"id", "note"}, all)
 }
 
-// With this many shards their merges would drown the answer, so they send their outputs.
-func TestManyShardsFitTheNoiseOfOne(t *testing.T) {
+// Shards that send their outputs add no noise, so a client need not know of them.
+func TestShardsThatDoNotMergeGiveOneServersAnswer(t *testing.T) {
 	tiny.Rings(t)
-	const rows, shards = 64 * 40, 40
-	merged := map[bool]int{}
-	for _, twoSided := range []bool{false, true} {
-		whole := localClient(t, ServerOptions{TwoSided: twoSided}, longRows(t, rows), nil)
-		s := spreadOut(t, whole, nil, shards, nil)
-		for _, sql := range []string{"SELECT count(*)", "SELECT sum(id) WHERE id > 77", "SELECT id WHERE id IN (3, 1000, 2559)"} {
-			q := Query{SQL: sql, MaxRows: 4}
-			p, err := prepare(t, s.Client, q)
+	for _, m := range modes {
+		s := clientIn(t, m, ServerOptions{}, numbered(t, 700, func(row int) any { return row % 300 }))
+		for _, sql := range []string{"SELECT sum(id) WHERE key > 77", "SELECT id WHERE key = 5"} {
+			p := newParties(t, s, Query{SQL: sql, MaxRows: 4})
+			alone, form := p.answer(t), packing.Partial{Level: p.Plan.Comp.Level, FloodBits: p.Plan.Noise.FloodBits}
+			ring, err := p.job.Engine.NewRing(p.Plan.Comp.Small)
 			require.NoError(t, err)
-			merged[p.Plan.Comp.Partial(p.Plan.Noise, shards).Merged]++
-			assert.ElementsMatch(t, outcomeOf(t, whole, q).rows, outcomeOf(t, s, q).rows, sql)
+			var partials [][]he.Ciphertext
+			for index := range 3 {
+				var own []he.Ciphertext
+				part := tracecomp.Shard{Partial: form, Put: func(ct he.Ciphertext) error {
+					saved, err := ring.Save(ct)
+					require.NoError(t, err)
+					ct, err = ring.Restore(saved)
+					own = append(own, ct)
+					return err
+				}}
+				part.From, part.To = shard.Shard{Index: index, Count: 3}.Blocks(700, p.Plan.Big.N())
+				require.NoError(t, p.job.Partial(t.Context(), p.sent, part, [32]byte{1}))
+				partials, form.Count = append(partials, own), len(own)
+			}
+			sum, err := p.job.Finish(t.Context(), form, partials)
+			require.NoError(t, err)
+			if m != twoSidedMode { // whose flood is random
+				assert.True(t, reflect.DeepEqual(alone, sum), "%s: %s", m, sql)
+			}
+			want, _, err := p.recover(alone)
+			require.NoError(t, err)
+			got, _, err := p.recover(sum)
+			require.NoError(t, err)
+			assert.ElementsMatch(t, want, got, "%s: %s", m, sql)
 		}
 	}
-	assert.Len(t, merged, 2, "both forms of a partial answer")
+}
+
+func TestTheSumOfShardsIsFlooded(t *testing.T) {
+	tiny.Rings(t)
+	whole := localClient(t, ServerOptions{TwoSided: true}, longRows(t, 300), nil)
+	p := newParties(t, whole, Query{SQL: "SELECT id WHERE id = 5", MaxRows: 2})
+	form := p.Plan.Comp.Partial(p.Plan.Noise, 2)
+	require.GreaterOrEqual(t, form.FloodBits, p.Plan.Noise.FloodBits)
+	zero, err := p.job.Keys.Comp.Linear(form.Level, nil, 0)
+	require.NoError(t, err)
+	sum, err := p.job.Finish(t.Context(), form, [][]he.Ciphertext{slices.Repeat([]he.Ciphertext{zero}, form.Count)})
+	require.NoError(t, err)
+	assert.InDelta(t, math.Log2(float64(slices.Max(p.noise(t, p.answer(t))))), math.Log2(float64(slices.Max(p.noise(t, sum)))), 3)
 }
 
 func TestShardsLookUpWhatOneServerDoes(t *testing.T) {
@@ -185,5 +224,18 @@ func TestShardsAnalyseAsOneServerDoes(t *testing.T) {
 			}
 			assert.Greater(t, answered, 4)
 		})
+	}
+}
+
+func TestAClientLeavesRoomForShardsToMerge(t *testing.T) {
+	s := localClient(t, ServerOptions{}, longRows(t, 100), nil)
+	p, err := prepare(t, s.Client, Query{SQL: "SELECT note WHERE id = 5", MaxRows: 64})
+	require.NoError(t, err)
+	for told, merged := range map[int]bool{0: false, 48: true} {
+		large := *p.Plan.Schema
+		large.Rows, large.Shards = 50_000_000, told
+		chosen, err := plan.Choose(&large, p.Plan.Shape)
+		require.NoError(t, err)
+		assert.Equal(t, merged, chosen.Comp.Partial(chosen.Noise, 48).Merged, told)
 	}
 }

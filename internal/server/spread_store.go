@@ -49,11 +49,17 @@ type manifest struct {
 // Store puts the table on an empty shelf, in that many shards.
 func (t *Served) Store(ctx context.Context, shelf Shelf, shards int) (err error) {
 	m := manifest{Format: shelfFormat, Version: rand.Text(), Shards: shards}
+	published := t.Published
 	if source, ok := t.source.(Clear); ok {
 		m.Alias, m.Further = source.Table.Alias, source.Table.Further
+		sharded := *t.Schema
+		sharded.Shards = shards
+		if published, err = sharded.Publish(); err != nil {
+			return err
+		}
 	}
 	encoded, _ := json.Marshal(m) // plain data, which cannot fail
-	objects := map[string][]byte{manifestObject: encoded, schemaObject: t.Published}
+	objects := map[string][]byte{manifestObject: encoded, schemaObject: published}
 	if t.log != nil {
 		objects[logObject] = t.log().Bytes()
 	}

@@ -5,6 +5,7 @@ package service
 import (
 	"fmt"
 	"net/http"
+	"os"
 	"os/exec"
 	"strings"
 	"testing"
@@ -96,6 +97,13 @@ func TestClusterNamesTheShardThatIsMissing(t *testing.T) {
 	assert.Zero(t, s.expect(g.url, 1, 0), "the keys outlast NATS")
 	status, _ = g.get("/healthz")
 	assert.Equal(t, http.StatusOK, status)
+
+	s.broker.kill()
+	require.NoError(t, os.RemoveAll(s.path("store")))
+	s.startNATS()
+	s.write("t.csv", table(10, 1))
+	s.publish(3, "t.csv")
+	s.expect(g.url, 1, 1, "--fresh-key")
 }
 
 func TestClusterBoundsAndExpiresKeys(t *testing.T) {

@@ -93,7 +93,7 @@ func retryAfter(value string) time.Duration {
 // would explain.
 var ErrCopies = errors.New("the URL leads to several copies of the server, which cannot share clients: " +
 	"each has its own salt for a table, and holds only the keys and pieces that were sent to it\n" +
-	"hint: have the load balancer keep each client with one copy (ip_hash in nginx), or run one server")
+	"hint: have the load balancer keep each client with one copy (ip_hash in nginx), or run gateways with pdq serve --nats")
 
 // copies remembers who sent the last few replies.
 type copies struct {

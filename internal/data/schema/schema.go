@@ -36,6 +36,8 @@ type Schema struct {
 	MaxRows   int         `json:"max_rows,omitempty"`
 	Encrypted *Encryption `json:"sealed,omitempty"`
 	Indexes   []Index     `json:"indexes,omitempty"`
+	// Shards, if above 1, is the number of partial answers that the server adds up.
+	Shards int `json:"shards,omitempty"`
 	// IndexOnly says that there are no scans.
 	IndexOnly bool `json:"index_only,omitempty"`
 	// Notes are those on how the table's file was read.

@@ -46,8 +46,8 @@ func (l *Layout) alignment() float64 {
 	return 1
 }
 
-// noise is for an answer whose outputs that many shards rescale and merge apart. What
-// that adds counts in full for each, since shards with equal rows add the same.
+// noise multiplies by shards what the rescaling and merging of outputs add, for an
+// answer whose shards each do that apart.
 func (l *Layout) noise(x, alignment, shards float64) Noise {
 	n := Noise{index: x, alignment: alignment}
 	big, small := noise.Model{Params: l.Big}, noise.Model{Params: l.Small}

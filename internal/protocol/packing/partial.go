@@ -1,5 +1,7 @@
 package packing
 
+import "math"
+
 // Partial describes what each shard of a table gives to an answer: Count ciphertexts
 // of the small ring, at Level. Their sums are then flooded and rounded.
 type Partial struct {
@@ -14,7 +16,11 @@ type Partial struct {
 // Merging adds noise for each shard. Outputs that are added first have exactly the
 // noise of one server's, so any rings that suit one server suit any number.
 func (l *Layout) Partial(alone Noise, shards int) Partial {
-	if n := l.noise(alone.index, alone.alignment, float64(shards)); l.Load(n.Final) <= 1 {
+	times := float64(min(shards, l.Blocks()))
+	if l.alignment() == 1 { // the shards' ciphertexts are independent
+		times = math.Sqrt(times)
+	}
+	if n := l.noise(alone.index, alone.alignment, times); l.Load(n.Final) <= 1 {
 		return Partial{Merged: true, Count: ceilDiv(l.outputs(), l.Capacity()), Level: l.PackLevel(), FloodBits: n.FloodBits}
 	}
 	return Partial{Count: l.outputs(), Level: l.Level, FloodBits: alone.FloodBits}

@@ -62,8 +62,10 @@ func (inTheClear) choose(s planner) (*Plan, error) {
 		if !found || c.Validate() != nil || math.IsInf(c.price, 1) {
 			continue
 		}
-		if p, err := s.finish(c.Choice, c.matcher, (*packing.Layout).Noise); !errors.Is(err, errNoise) {
-			return p, err
+		if p, err := s.finish(c.Choice, c.matcher, (*packing.Layout).Noise); err == nil {
+			return s.forShards(p), nil
+		} else if !errors.Is(err, errNoise) {
+			return nil, err
 		}
 	}
 	if tooLarge || len(candidates) > 0 {

@@ -1,5 +1,7 @@
 package plan
 
+import "github.com/gopdq/gopdq/internal/protocol/packing"
+
 // Share returns Seconds and Bytes for a shard that has that many of the blocks.
 func (p *Plan) Share(blocks int) (seconds float64, bytes int64) {
 	share := *p
@@ -8,4 +10,28 @@ func (p *Plan) Share(blocks int) (seconds float64, bytes int64) {
 	share.Comp.Rows = share.Schema.Rows
 	share.estimate()
 	return share.Seconds, share.Bytes
+}
+
+// maxShardBaby bounds the baby steps that are taken for the sake of shards.
+const maxShardBaby = 32
+
+// forShards returns a plan whose shards can merge their outputs, or else p. They then
+// send one ciphertext in place of a thousand. Each doubling of the baby steps saves a
+// round of merging, and so half of the noise that merging adds.
+func (s planner) forShards(p *Plan) *Plan {
+	_, most := s.babyRange(p.Big.T)
+	for next, c := p, p.Choice; s.t.Shards > 1; {
+		if next.Comp.Partial(next.Noise, s.t.Shards).Merged {
+			return next
+		}
+		c.Baby *= 2
+		if c.Baby > min(most, maxShardBaby) {
+			break
+		}
+		var err error
+		if next, err = s.finish(c, p.Matcher, (*packing.Layout).Noise); err != nil {
+			break
+		}
+	}
+	return p
 }

@@ -24,6 +24,7 @@ type Gateway struct {
 	server  *server.Server
 	metrics *metrics
 	rolls   singleflight.Group
+	limits  KeyLimits
 
 	switching sync.Mutex
 	opened    map[version]opened // switching guards it
@@ -43,21 +44,15 @@ type KeyLimits struct {
 
 // Serve makes a server, which has had no request yet, a gateway until ctx ends.
 func (c *Cluster) Serve(ctx context.Context, s *server.Server, limits KeyLimits) error {
-	g := &Gateway{Cluster: c, server: s, opened: map[version]opened{}}
+	g := &Gateway{Cluster: c, server: s, limits: limits, opened: map[version]opened{}}
 	g.current.Store(new([]version))
 	g.metrics = newMetrics(g)
-	keys, pieces := c.keyStore(limits.Bytes), pieceStore{objects{c.js, "PDQ_PIECES", api.ErrUnknownPieces}, limits.Bytes}
-	if err := cmp.Or(keys.create(ctx, limits.Bytes, limits.Expiry), pieces.create(ctx, limits.Bytes, pieceTime)); err != nil {
-		message, _ := fault.Split(err.Error())
-		return fmt.Errorf("NATS cannot keep clients' keys: %s\nhint: JetStream needs room for twice --key-store", message)
-	}
-	quotas, err := c.bucket(ctx, "PDQ_QUOTAS")
+	shared, err := g.stores(ctx)
 	if err != nil {
 		return err
 	}
-	s.Share(server.Shared{
-		Keys: keys, Pieces: pieces, Ledger: ledger{quotas}, Identity: "cluster", Fresh: g.refresh, Health: g.health, Metrics: g.metrics.collectors(),
-	})
+	shared.Identity, shared.Fresh, shared.Health, shared.Metrics = "cluster", g.refresh, g.health, g.metrics.collectors()
+	s.Share(shared)
 	if err := g.refresh(ctx); err != nil {
 		return err
 	}
@@ -67,6 +62,17 @@ func (c *Cluster) Serve(ctx context.Context, s *server.Server, limits KeyLimits)
 		}
 	}()
 	return nil
+}
+
+// stores makes those that the gateways share, where they are missing.
+func (g *Gateway) stores(ctx context.Context) (server.Shared, error) {
+	keys, pieces := g.keyStore(g.limits.Bytes), pieceStore{objects{g.js, "PDQ_PIECES", api.ErrUnknownPieces}, g.limits.Bytes}
+	if err := cmp.Or(keys.create(ctx, keys.limit, g.limits.Expiry), pieces.create(ctx, pieces.limit, pieceTime)); err != nil {
+		message, _ := fault.Split(err.Error())
+		return server.Shared{}, fmt.Errorf("NATS cannot keep clients' keys: %s\nhint: JetStream needs room for twice --key-store", message)
+	}
+	quotas, err := g.bucket(ctx, "PDQ_QUOTAS")
+	return server.Shared{Keys: keys, Pieces: pieces, Ledger: ledger{quotas}}, err
 }
 
 // refresh runs before each request, so no gateway begins a query on a version once
@@ -81,6 +87,11 @@ func (g *Gateway) refresh(ctx context.Context) error {
 	ctx = context.WithoutCancel(ctx) // others wait for it too
 	if s, err = g.readState(ctx); err != nil {
 		return err
+	}
+	if g.conn.Stats().Reconnects > 0 { // this may be the first publication since NATS lost its store
+		if _, err := g.stores(ctx); err != nil {
+			g.logger.Error("uploads may fail", "error", err)
+		}
 	}
 	tables := make([]*server.Served, len(s.Current))
 	for i, v := range s.Current {

@@ -12,8 +12,9 @@ import (
 // shards get one seed, which is secret and new for each query, so that the labels of
 // a two-sided table are one permutation of all its rows.
 func (j *Job) Partial(ctx context.Context, query []he.Seeded, shard tracecomp.Shard, seed [32]byte) error {
-	j.shard, j.seed = &shard, seed
-	_, err := j.Answer(ctx, query)
+	part := *j
+	part.shard, part.seed = &shard, seed
+	_, err := part.Answer(ctx, query)
 	return err
 }
 
