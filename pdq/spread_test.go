@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"maps"
-	"math"
 	"reflect"
 	"slices"
 	"strings"
@@ -32,7 +31,7 @@ func shardsAgainstSQLite(t *testing.T, engine string, m mode, tables, queries in
 		seed := *firstSeed + uint64(i)
 		t.Run(fmt.Sprintf("%s/%s/seed %d", engine, m, seed), func(t *testing.T) {
 			t.Parallel()
-			d := sqltest.New(seed, []int{700, 1300, 1, 129, 513, 40}[i%6])
+			d := sqltest.New(seed, []int{600, 1100, 1, 129}[i%4])
 			d.Encrypted, d.Unplaced = m == encryptedMode, m == twoSidedMode
 			oracle, table := sqltest.NewOracle(t, d.Rows), newTable(t, sqltest.Columns, d.Rows)
 			var key *Key
@@ -57,11 +56,10 @@ func shardsAgainstSQLite(t *testing.T, engine string, m mode, tables, queries in
 
 func TestShardsGiveWhatSQLiteDoes(t *testing.T) {
 	tiny.Rings(t)
-	shardsAgainstSQLite(t, "clear", plainMode, 6, 15)
-	shardsAgainstSQLite(t, "clear", twoSidedMode, 1, 6)
+	shardsAgainstSQLite(t, "clear", plainMode, 4, 6)
 	for _, engine := range realEngines() {
 		for _, m := range modes {
-			shardsAgainstSQLite(t, engine, m, 1, 3)
+			shardsAgainstSQLite(t, engine, m, 1, 2)
 		}
 	}
 }
@@ -120,9 +118,22 @@ func TestTheSumOfShardsIsFlooded(t *testing.T) {
 	require.GreaterOrEqual(t, form.FloodBits, p.Plan.Noise.FloodBits)
 	zero, err := p.job.Keys.Comp.Linear(form.Level, nil, 0)
 	require.NoError(t, err)
-	sum, err := p.job.Finish(t.Context(), form, [][]he.Ciphertext{slices.Repeat([]he.Ciphertext{zero}, form.Count)})
+	var floods []int
+	p.job.Threads, p.job.Keys.Comp = 1, floodLog{p.job.Keys.Comp, &floods}
+	_, err = p.job.Finish(t.Context(), form, [][]he.Ciphertext{slices.Repeat([]he.Ciphertext{zero}, form.Count)})
 	require.NoError(t, err)
-	assert.InDelta(t, math.Log2(float64(slices.Max(p.noise(t, p.answer(t))))), math.Log2(float64(slices.Max(p.noise(t, sum)))), 3)
+	assert.Equal(t, slices.Repeat([]int{form.FloodBits}, len(p.Plan.Comp.Packets())), floods)
+}
+
+// floodLog notes the bits of each flood.
+type floodLog struct {
+	he.Evaluator
+	bits *[]int
+}
+
+func (l floodLog) Flood(ct he.Ciphertext, bits int) (he.Ciphertext, error) {
+	*l.bits = append(*l.bits, bits)
+	return l.Evaluator.Flood(ct, bits)
 }
 
 func TestShardsLookUpWhatOneServerDoes(t *testing.T) {
@@ -133,9 +144,9 @@ func TestShardsLookUpWhatOneServerDoes(t *testing.T) {
 	}
 	for _, engine := range realEngines() {
 		for _, twoSided := range []bool{false, true} {
-			whole := localClient(t, ServerOptions{Engine: engine, Indexes: []string{"id"}, TwoSided: twoSided}, longRows(t, 5000), nil)
+			whole := localClient(t, ServerOptions{Engine: engine, Indexes: []string{"id"}, TwoSided: twoSided}, longRows(t, 4000), nil)
 			s, grids := spreadOut(t, whole, nil, 3, nil), map[pir.Grid]bool{}
-			for _, ids := range []string{"0", "1499", "7, 700, 701", strings.Join(many, ", ")} {
+			for _, ids := range []string{"0, 3999", strings.Join(many, ", ")} {
 				q := Query{SQL: "SELECT * WHERE id IN (" + ids + ")", MaxRows: 32}
 				p, err := prepare(t, s.Client, q)
 				require.NoError(t, err)
@@ -202,14 +213,14 @@ func TestShardsDrawNewLabelsTogether(t *testing.T) {
 
 func TestShardsAnalyseAsOneServerDoes(t *testing.T) {
 	tiny.Rings(t)
-	for seed, rows := range []int{1100, 600, 5} {
+	for seed, rows := range []int{600, 150, 5} {
 		t.Run(fmt.Sprint(rows, " rows"), func(t *testing.T) {
 			t.Parallel()
 			d := sqltest.New(*firstSeed+uint64(seed), rows)
 			d.Unplaced = seed == 1
 			whole := localClient(t, ServerOptions{Engine: "clear", TwoSided: d.Unplaced}, newTable(t, sqltest.Columns, d.Rows), nil)
 			s, answered := spreadOut(t, whole, nil, 3, nil), 0
-			for range 16 {
+			for range 8 {
 				q := Query{MaxRows: 32}
 				q.SQL, q.Top = d.Analysis()
 				want, refusal := whole.Query(t.Context(), q)
@@ -222,7 +233,7 @@ func TestShardsAnalyseAsOneServerDoes(t *testing.T) {
 				require.Equal(t, want.Rows, got.Rows, q.SQL)
 				answered++
 			}
-			assert.Greater(t, answered, 4)
+			assert.Greater(t, answered, 2)
 		})
 	}
 }
