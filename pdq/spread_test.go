@@ -144,9 +144,9 @@ func TestShardsLookUpWhatOneServerDoes(t *testing.T) {
 	}
 	for _, engine := range realEngines() {
 		for _, twoSided := range []bool{false, true} {
-			whole := localClient(t, ServerOptions{Engine: engine, Indexes: []string{"id"}, TwoSided: twoSided}, longRows(t, 4000), nil)
+			whole := localClient(t, ServerOptions{Engine: engine, Indexes: []string{"id"}, TwoSided: twoSided}, longRows(t, 5000), nil)
 			s, grids := spreadOut(t, whole, nil, 3, nil), map[pir.Grid]bool{}
-			for _, ids := range []string{"0, 3999", strings.Join(many, ", ")} {
+			for _, ids := range []string{"0, 4999", strings.Join(many, ", ")} {
 				q := Query{SQL: "SELECT * WHERE id IN (" + ids + ")", MaxRows: 32}
 				p, err := prepare(t, s.Client, q)
 				require.NoError(t, err)
