@@ -82,7 +82,7 @@ func TestClusterFinishesAQueryOnItsOwnVersion(t *testing.T) {
 	worker.signal(syscall.SIGCONT)
 	assert.Equal(t, seventh, finish())
 	require.NoError(t, publish.cmd.Wait())
-	s.awaitVersions(1)
+	s.awaitOneVersion()
 	worker.await("msg=dropped", 1)
 	s.expect(g.url, 7, 1)
 }
@@ -100,7 +100,7 @@ func TestClusterKeepsItsVersionWhenAPublicationFails(t *testing.T) {
 	o := s.run("publish", "t.csv", "--nats", s.url)
 	assert.Equal(t, 1, o.status)
 	assert.Contains(t, o.stderr, "t was not stored, and what was served stays")
-	s.awaitVersions(1)
+	s.awaitOneVersion()
 
 	killed := s.start(s.command("publish", "t.csv", "--nats", s.url))
 	for len(s.streams("PDQ_TABLE_")) < 2 {
@@ -110,6 +110,6 @@ func TestClusterKeepsItsVersionWhenAPublicationFails(t *testing.T) {
 	s.expect(url, 7, 0)
 	s.write("t.csv", table(10, 2))
 	s.publish(1, "t.csv")
-	s.awaitVersions(1)
+	s.awaitOneVersion()
 	s.expect(url, 7, 2)
 }

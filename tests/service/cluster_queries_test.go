@@ -12,7 +12,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 )
 
@@ -46,7 +45,9 @@ func TestClusterPassesTheSharedQueries(t *testing.T) {
 		check := exec.CommandContext(t.Context(), shared+"/check", cmp.Or(*otherClient, binary), file, "--url", url)
 		check.Env = append(os.Environ(), "XDG_CONFIG_HOME="+s.home)
 		out, err := check.CombinedOutput()
-		assert.NoError(t, err, "%s", out)
+		if err != nil {
+			t.Errorf("%v: %s", err, out)
+		}
 		t.Logf("%s: %s", filepath.Base(file), out[strings.LastIndex(strings.TrimSpace(string(out)), "\n")+1:])
 	}
 }

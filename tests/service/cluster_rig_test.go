@@ -145,9 +145,9 @@ func (s *site) streams(prefix string) (sizes []uint64) {
 	return sizes
 }
 
-func (s *site) awaitVersions(count int) {
+func (s *site) awaitOneVersion() {
 	s.t.Helper()
-	require.Eventually(s.t, func() bool { return len(s.streams("PDQ_TABLE_")) == count }, 30*time.Second, 50*time.Millisecond)
+	require.Eventually(s.t, func() bool { return len(s.streams("PDQ_TABLE_")) == 1 }, 30*time.Second, 50*time.Millisecond)
 }
 
 func (s *server) get(path string) (status int, body string) {

@@ -105,5 +105,5 @@ func TestClusterSoak(t *testing.T) {
 	}
 	stop()
 	clients.Wait()
-	s.awaitVersions(1)
+	s.awaitOneVersion()
 }

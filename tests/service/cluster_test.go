@@ -43,7 +43,7 @@ func TestClusterServesAnyClientAtAnyGateway(t *testing.T) {
 
 	require.Zero(t, s.run("publish", "--nats", s.url, "--remove", "OTHER").status)
 	assert.NotContains(t, s.run("schema", url).stdout, "other")
-	s.awaitVersions(1)
+	s.awaitOneVersion()
 	for _, p := range append(workers, a, b) {
 		p.stop()
 	}

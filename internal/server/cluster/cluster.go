@@ -31,6 +31,8 @@ const (
 	requestTime = 2 * time.Second
 	pause       = 50 * time.Millisecond
 	patience    = 4 * time.Second
+	// slowTime takes the place of patience while NATS is connected, and only slow.
+	slowTime = 20 * time.Second
 	// tick is how often an idle process looks for a new version.
 	tick = 500 * time.Millisecond
 )
@@ -120,16 +122,25 @@ func (c *Cluster) Close() { c.conn.Close() }
 // patiently repeats a request while NATS seems to be away, and then fails with
 // api.ErrUnavailable.
 func patiently(ctx context.Context, request func(context.Context) error) error {
-	for deadline := time.Now().Add(patience); ; {
+	return repeat(ctx, slowTime, request)
+}
+
+// repeat is patiently, with that long for requests that time out.
+func repeat(ctx context.Context, slow time.Duration, request func(context.Context) error) error {
+	for start := time.Now(); ; {
 		once, cancel := context.WithTimeout(ctx, requestTime)
 		err := request(once)
 		cancel()
+		limit := patience
+		if errors.Is(err, context.DeadlineExceeded) {
+			limit = slow
+		}
 		switch {
 		case ctx.Err() != nil:
 			return ctx.Err()
 		case !passing(err):
 			return err
-		case time.Now().After(deadline):
+		case time.Since(start) > limit:
 			return fault.New(api.ErrUnavailable, "the server gets no reply from NATS (%v)\nhint: ask again once nats-server is back", err)
 		}
 		sleep(ctx, pause)

@@ -87,7 +87,7 @@ func (c *Cluster) pull(ctx context.Context, inbox string) (value []byte, err err
 	defer func() { _ = c.conn.Publish(inbox, []byte(stopWord)) }() // else it is forgotten
 	for {
 		var reply *nats.Msg
-		err := patiently(ctx, func(ctx context.Context) (err error) {
+		err := repeat(ctx, patience, func(ctx context.Context) (err error) {
 			reply, err = c.conn.RequestWithContext(ctx, inbox, []byte(strconv.Itoa(len(value))))
 			if errors.Is(err, nats.ErrNoResponders) {
 				return errGone
