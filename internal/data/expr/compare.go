@@ -200,15 +200,3 @@ func (o Order) Append(out []byte, v value.Value) []byte {
 	}
 	return out
 }
-
-// AppendOrder appends the bytes of a row under each of the keys.
-func AppendOrder(out []byte, keys []Order, row Row) ([]byte, error) {
-	for _, key := range keys {
-		v, err := key.Eval(row)
-		if err != nil {
-			return nil, err
-		}
-		out = key.Append(out, v)
-	}
-	return out, nil
-}
