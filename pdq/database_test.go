@@ -1,8 +1,10 @@
 package pdq
 
 import (
+	"database/sql"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -44,4 +46,23 @@ func TestADatabaseGivesSQLitesResultOrAnError(t *testing.T) {
 	}
 	t.Logf("%d of %d queries were refused", refused, asked)
 	assert.Less(t, 3*refused, asked, "most queries are answered")
+}
+
+func TestFloatsAndBlurredColumnsAnswerWhatTheyCan(t *testing.T) {
+	tiny.Rings(t)
+	path := filepath.Join(t.TempDir(), "t.db")
+	db, err := sql.Open("sqlite", path)
+	require.NoError(t, err)
+	_, err = db.Exec("CREATE TABLE t (id INT, x REAL, v); INSERT INTO t VALUES (1, 5, 12), (2, 51.5, '12'), (3, 7.5, 'foo')")
+	require.NoError(t, errors.Join(err, db.Close()))
+	table, err := Open(t.Context(), path, ReadOptions{})
+	require.NoError(t, err)
+	client := localClient(t, ServerOptions{Engine: "clear"}, table, nil)
+	for where, want := range map[string]string{"x LIKE '5%'": "[[1] [2]]", "x LIKE '%.0'": "[[1]]", "v = 'foo'": "[[3]]", "v <> 'foo'": "[[1] [2]]"} {
+		result, err := client.Query(t.Context(), Query{SQL: "SELECT id WHERE " + where})
+		require.NoError(t, err, where)
+		assert.Equal(t, want, fmt.Sprint(result.Rows), where)
+	}
+	_, err = client.Query(t.Context(), Query{SQL: "SELECT id WHERE v = '12'"})
+	require.ErrorIs(t, err, ErrQuery)
 }

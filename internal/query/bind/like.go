@@ -47,7 +47,8 @@ func (b *binder) like(e *sql.Like, not bool) (none shape.Condition, err error) {
 	case e.AnyCase && (!x.isColumn() || b.describe(x).Kind == table.Text):
 		x = x.wrapped("casefold")
 		expr.FoldPattern(pattern)
-	case !x.isColumn() && x.Type != expr.Text:
+	case !x.isColumn() && x.Type != expr.Text,
+		x.isColumn() && b.describe(x).Floats == table.AllFloats && b.schema.Views: // SQLite sees 5.0
 		x = x.wrapped("cast text")
 	}
 	b.refuseConstant(shape.CheckPattern(pattern))

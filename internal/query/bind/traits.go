@@ -19,11 +19,15 @@ import (
 func (b *binder) against(leaf shape.Condition, k shape.Constants, x term, constants []term) (shape.Condition, error) {
 	x = b.simplest(x)
 	c := b.describe(x)
-	if err := b.checkComparable(c, x.at); err != nil {
-		return leaf, err
+	incomparable := b.checkComparable(c, x.at)
+	if incomparable != nil && (!c.Blurred || leaf.Op != shape.In) {
+		return leaf, incomparable
 	}
 	for _, o := range constants {
 		v := b.suited(c, x, o, b.value(o), leaf.Op != shape.In)
+		if incomparable != nil && !isWord(v) {
+			b.refuseConstant(incomparable)
+		}
 		if x.Type&expr.Quotient != 0 && !v.IsInfinite() { // the keys are rounded alike
 			var err error
 			v, err = expr.Finite(v)
@@ -33,6 +37,12 @@ func (b *binder) against(leaf shape.Condition, k shape.Constants, x term, consta
 	}
 	leaf.Column = b.keys(x)
 	return b.leaf(leaf, k), nil
+}
+
+// isWord reports whether a constant is text that no number or BLOB is spelled like.
+func isWord(v value.Value) bool {
+	text := strings.ToLower(strings.TrimSpace(v.Text))
+	return v.Numeric().Type == value.Text && value.Infinity(text) == 0 && !strings.HasPrefix(text, "0x")
 }
 
 // suited checks the value v of a constant that is compared with x, which c describes.
