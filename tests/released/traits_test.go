@@ -34,6 +34,7 @@ func TestAClientThatKnowsNoTraitsIsRightOrRefused(t *testing.T) {
 			{log, "log.jsonl", "SELECT * WHERE ok = 'true'"},
 			{log, "log.jsonl", "SELECT id WHERE iso >= '2024-02' AND us LIKE '1/%'"},
 			{app, "app.db", "SELECT * WHERE id = 1"},
+			{app, "app.db", "SELECT id WHERE mail = 'Al@x'"},
 			{encrypted, "log.jsonl", "SELECT * WHERE iso = '2024-01-31 10:00'"},
 		} {
 			want, got := ask(c.file, c.sql), ask(c.url, c.sql)
@@ -42,7 +43,7 @@ func TestAClientThatKnowsNoTraitsIsRightOrRefused(t *testing.T) {
 		}
 		assert.Equal(t, u.output(t, old, "schema", "log.jsonl", "--format", "csv"), u.output(t, old, "schema", log, "--format", "csv"))
 		for sql, url := range map[string]string{
-			"SELECT id WHERE us >= '2024-01-01'": log, "SELECT id WHERE age > 60": log, "SELECT id WHERE mail = 'al@x'": app,
+			"SELECT id WHERE us >= '2024-01-01'": log, "SELECT id WHERE age > 60": log,
 		} {
 			refused := ask(url, sql)
 			assert.Equal(t, 2, refused.status, sql)

@@ -5,17 +5,15 @@ import (
 	"github.com/gopdq/gopdq/internal/data/table"
 )
 
-// Misled returns a column whose stored text the condition compares, although a client
-// that goes by its Kind alone might then get the wrong rows. The condition is valid.
+// Misled returns a column whose stored text the condition orders, although it holds numbers
+// or instants in another order. A client that goes by its Kind alone would get the wrong
+// rows. The condition is valid.
 func (s *Shape) Misled(t *schema.Schema) (column int, ok bool) {
 	for _, leaf := range s.Where.Leaves() {
-		if leaf.Op != In && leaf.Op != Order && leaf.Op != Between {
+		if leaf.Op != Order && leaf.Op != Between {
 			continue
 		}
-		c := &t.Columns[leaf.Column]
-		unequal := c.Collation == table.NoCase || c.Collation == table.RTrim
-		unordered := c.Mixed || c.Numbers || c.Unsorted || c.Like == table.LikeNumbers || c.Like == table.LikeCodes && c.Digits == 0
-		if unequal || unordered && leaf.Op != In {
+		if c := &t.Columns[leaf.Column]; c.Numbers || c.Unsorted || c.Like == table.LikeNumbers {
 			return leaf.Column, true
 		}
 	}
