@@ -118,13 +118,20 @@ func (f *serveFlags) settle() error {
 	}
 	o.Memory = admit.DefaultMemory()
 	if f.memory != "" {
-		size, err := humanize.ParseBytes(f.memory)
-		if err != nil || size < leastMemory || size > math.MaxInt64/4 {
-			return usage("--memory %s is not a size of %s or more\nhint: write it with a unit, as in --memory 4GiB", f.memory, humanize.IBytes(leastMemory))
+		var err error
+		if o.Memory, err = parseSize("--memory", f.memory); err != nil {
+			return err
 		}
-		o.Memory = int64(size)
 	}
 	return checkThreads(o.Threads)
+}
+
+func parseSize(flag, text string) (int64, error) {
+	size, err := humanize.ParseBytes(text)
+	if err != nil || size < leastMemory || size > math.MaxInt64/4 {
+		return 0, usage("%s %s is not a size of %s or more\nhint: write it with a unit, as in %[1]s 4GiB", flag, text, humanize.IBytes(leastMemory))
+	}
+	return int64(size), nil
 }
 
 func (f *serveFlags) run(ctx context.Context, paths []string) error {

@@ -3,12 +3,10 @@ package main
 import (
 	"cmp"
 	"context"
-	"math"
 	"os"
 	"strings"
 	"time"
 
-	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
@@ -44,13 +42,12 @@ func (f *gatewayFlags) check(cmd *cobra.Command, paths []string) (err error) {
 			err = usage("--%s belongs to a table, and a gateway serves them as they were published\nhint: give it to pdq publish", flag.Name)
 		}
 	})
-	size, bad := humanize.ParseBytes(f.keyStore)
-	if bad != nil || size < leastMemory || size > math.MaxInt64/4 {
-		return usage("--key-store %s is not a size of %s or more\nhint: write it with a unit, as in --key-store 4GiB", f.keyStore, humanize.IBytes(leastMemory))
+	if err != nil {
+		return err
 	} else if f.keys.Expiry < time.Second {
 		return usage("--key-expiry %s is under a second\nhint: write it as in --key-expiry 12h", f.keys.Expiry)
 	}
-	f.keys.Bytes = int64(size)
+	f.keys.Bytes, err = parseSize("--key-store", f.keyStore)
 	return err
 }
 

@@ -3,15 +3,12 @@
 package service
 
 import (
-	"bufio"
 	"flag"
 	"fmt"
 	"io"
 	"net"
 	"net/http"
-	"os"
 	"os/exec"
-	"path/filepath"
 	"strings"
 	"sync"
 	"syscall"
@@ -60,26 +57,6 @@ func (s *site) startNATS() {
 	cmd.Dir = s.home
 	s.broker = s.start(cmd)
 	s.broker.await("Server is ready", 1)
-}
-
-// start runs a program until the test ends, and shows the end of its log if that fails.
-func (u *user) start(cmd *exec.Cmd) *server {
-	s := &server{t: u.t, cmd: cmd, logFile: filepath.Join(u.t.TempDir(), "log")}
-	log, err := os.Create(s.logFile)
-	require.NoError(u.t, err)
-	defer log.Close()
-	cmd.Stderr = log
-	stdout, err := cmd.StdoutPipe()
-	require.NoError(u.t, err)
-	require.NoError(u.t, cmd.Start())
-	u.t.Cleanup(func() {
-		_ = cmd.Wait() // the test's context has killed it
-		if text := s.log(); u.t.Failed() {
-			u.t.Log(cmd.Args, text[max(0, len(text)-1500):])
-		}
-	})
-	s.stdout = bufio.NewReader(stdout)
-	return s
 }
 
 func (s *server) kill() {

@@ -124,18 +124,29 @@ type server struct {
 	url, logFile string
 }
 
-// serve starts a server, on a free port unless the arguments name one.
-func (u *user) serve(args ...string) *server {
-	s := &server{t: u.t, cmd: u.command(append([]string{"serve", "--listen", "127.0.0.1:0"}, args...)...), logFile: filepath.Join(u.t.TempDir(), "log")}
+// start runs a program until the test ends, and shows the end of its log if that fails.
+func (u *user) start(cmd *exec.Cmd) *server {
+	s := &server{t: u.t, cmd: cmd, logFile: filepath.Join(u.t.TempDir(), "log")}
 	log, err := os.Create(s.logFile)
 	require.NoError(u.t, err)
 	defer log.Close()
-	s.cmd.Stderr = log
-	stdout, err := s.cmd.StdoutPipe()
+	cmd.Stderr = log
+	stdout, err := cmd.StdoutPipe()
 	require.NoError(u.t, err)
-	require.NoError(u.t, s.cmd.Start())
-	u.t.Cleanup(func() { _ = s.cmd.Wait() }) // the test's context has killed it
+	require.NoError(u.t, cmd.Start())
+	u.t.Cleanup(func() {
+		_ = cmd.Wait() // the test's context has killed it
+		if text := s.log(); u.t.Failed() {
+			u.t.Log(cmd.Args, text[max(0, len(text)-1500):])
+		}
+	})
 	s.stdout = bufio.NewReader(stdout)
+	return s
+}
+
+// serve starts a server, on a free port unless the arguments name one.
+func (u *user) serve(args ...string) *server {
+	s := u.start(u.command(append([]string{"serve", "--listen", "127.0.0.1:0"}, args...)...))
 	line, err := s.stdout.ReadString('\n')
 	require.NoError(u.t, err, s.log())
 	s.url = strings.TrimSuffix(line, "\n")
