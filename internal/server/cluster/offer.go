@@ -82,9 +82,14 @@ func fill(reply *nats.Msg, value []byte, offset int, failure error) {
 // errGone says that the other party has stopped, failed or fallen silent.
 var errGone = errors.New("no reply")
 
+// stop ends an offer.
+func (c *Cluster) stop(inbox string) {
+	_ = c.conn.Publish(inbox, []byte(stopWord)) // else it is forgotten
+}
+
 // pull returns an offer's value, and ends the offer.
 func (c *Cluster) pull(ctx context.Context, inbox string) (value []byte, err error) {
-	defer func() { _ = c.conn.Publish(inbox, []byte(stopWord)) }() // else it is forgotten
+	defer c.stop(inbox)
 	for {
 		var reply *nats.Msg
 		err := repeat(ctx, patience, func(ctx context.Context) (err error) {

@@ -40,55 +40,84 @@ func (g *Gateway) ask(ctx context.Context, v version, index int, task server.Tas
 	start := time.Now()
 	defer func() { g.metrics.observe(index, time.Since(start), err) }()
 	for range maxWorkers {
-		var taken bool
-		partial, taken, err = g.askOne(ctx, workSubject(v, index), task)
-		if !taken || !errors.Is(err, errGone) && !errors.Is(err, fault.ErrBusy) {
+		partial, err = g.askOne(ctx, workSubject(v, index), task)
+		if !errors.Is(err, errGone) && !errors.Is(err, fault.ErrBusy) {
 			break
 		}
 		g.metrics.retried(index)
 	}
-	if !errors.Is(err, errGone) {
+	shard := fmt.Sprintf("shard %d of the %d of %s", index+1, v.Shards, v.Table)
+	if errors.Is(err, fault.ErrTooCostly) { // by limits that are not the gateway's
+		return nil, fmt.Errorf("a worker for %s refuses: %w", shard, err)
+	} else if !errors.Is(err, errGone) && !errors.Is(err, errNobody) {
 		return partial, err
 	}
-	s, err := g.readState(ctx)
+	s, unread := g.readState(ctx)
 	switch {
-	case err != nil:
-		return nil, err
+	case unread != nil:
+		return nil, unread
 	case !slices.Contains(s.Current, v):
 		return nil, fault.New(fault.ErrStale, "%s has been published again", v.Table)
+	case errors.Is(err, errGone):
+		g.logger.Error("workers fail at a task", "table", v.Table, "shard", index+1)
+		return nil, fault.New(api.ErrUnavailable, "the work on %s broke off %d times\nhint: the logs of its workers may have the cause", shard, maxWorkers)
 	}
 	g.logger.Error("no worker answers", "table", v.Table, "shard", index+1)
-	return nil, fault.New(api.ErrUnavailable, "no worker answers for shard %d of the %d of %s, and a result without it would be wrong\n"+
-		"hint: ask again once the server's operator has started one, with: pdq worker --shard %[1]d", index+1, v.Shards, v.Table)
+	return nil, fault.New(api.ErrUnavailable, "no worker answers for %s, and a result without it would be wrong\n"+
+		"hint: ask again once the server's operator has started one, with: pdq worker --shard %d", shard, index+1)
 }
 
-// askOne also reports whether a worker took up the task.
-func (g *Gateway) askOne(ctx context.Context, subject string, task server.Task) (partial []byte, taken bool, err error) {
+func (g *Gateway) askOne(ctx context.Context, subject string, task server.Task) (partial []byte, err error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	request := call{Seed: task.Seed, Outline: task.Outline}
 	if request.Query, err = g.offer(ctx, func(context.Context) ([]byte, error) { return task.Query, nil }, func() {}); err != nil {
-		return nil, false, err
+		return nil, err
 	}
-	for calls, deadline := 0, time.Now().Add(patience); time.Now().Before(deadline); calls++ {
-		request.IfIdle = calls < idleCalls
-		encoded, _ := json.Marshal(request) // plain data, which cannot fail
-		once, cancel := context.WithTimeout(ctx, tick)
-		reply, err := g.conn.RequestWithContext(once, subject, encoded)
-		cancel()
+	taken, declined := make(chan string, 1), make(chan struct{}, 1)
+	first := true // a subscription handles one reply at a time
+	replies, err := g.conn.Subscribe(g.conn.NewInbox(), func(m *nats.Msg) {
 		switch {
-		case ctx.Err() != nil:
-			return nil, false, ctx.Err()
-		case err == nil && len(reply.Data) > 0:
-			partial, err = g.pull(ctx, string(reply.Data))
-			return partial, true, err
-		case err != nil || !request.IfIdle:
-			calls = idleCalls
-			sleep(ctx, pause)
+		case len(m.Data) == 0:
+			select {
+			case declined <- struct{}{}:
+			default:
+			}
+		case first:
+			first = false
+			taken <- string(m.Data)
+		default:
+			g.stop(string(m.Data))
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = replies.Unsubscribe() }() // it ends with the connection in any case
+
+	// NATS goes on picking a worker whose machine has gone, for minutes. So no call waits
+	// for the one before it, and the first worker to take up any of them gets the task.
+	for calls := range int(patience / pause) {
+		request.IfIdle = calls < idleCalls
+		encoded, _ := json.Marshal(request)                          // plain data, which cannot fail
+		_ = g.conn.PublishRequest(subject, replies.Subject, encoded) // the next call follows
+		var sooner <-chan struct{}
+		if request.IfIdle {
+			sooner = declined
+		}
+		select {
+		case inbox := <-taken:
+			return g.pull(ctx, inbox)
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		case <-sooner:
+		case <-time.After(pause):
 		}
 	}
-	return nil, false, errGone
+	return nil, errNobody
 }
+
+var errNobody = errors.New("no worker takes up the task")
 
 // take is a worker's end of ask. The work begins only when its result is asked for, so
 // a call that the gateway has given up on costs nothing.
