@@ -88,12 +88,13 @@ func (s *Server) Answer(ctx context.Context, in io.Reader, progress func(share f
 		if err := r.Run(ctx, r.headerBytes+j.waiting+j.running); err != nil {
 			return err
 		}
+		start = time.Now()
 		if err := s.Charge(ctx, j.units); err != nil { // last, so that a query that is turned away costs nothing
 			return err
 		}
-		start = time.Now()
 		answer, err := j.answer(ctx, set, query, func(seconds float64) { progress(seconds / j.seconds) })
 		if err != nil {
+			s.refund(ctx, err, j.units, start)
 			return err
 		}
 		message, err := j.Exchange.WriteAnswer(api.AnswerHeader{Engine: header.Engine, Kernel: j.engine.Kernel(), Query: digest}, answer)

@@ -3,8 +3,11 @@ package server
 import (
 	"context"
 	"maps"
+	"slices"
+	"time"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/protocol/api"
 	"github.com/gopdq/gopdq/internal/server/access"
 )
 
@@ -42,4 +45,16 @@ func (s *Server) SetTokens(byName map[string]string) error { return s.tokens.Set
 // Answer calls it with a Job's units.
 func (s *Server) Charge(ctx context.Context, units int) error {
 	return s.options.Quota.Charge(ctx, units)
+}
+
+// refund undoes a Charge after that time, if the failure is that workers turned the query
+// away or were not there. The client has learnt nothing then, and will ask again.
+func (s *Server) refund(ctx context.Context, failure error, units int, after time.Time) {
+	kinds := []error{api.ErrUnavailable, fault.ErrBusy, fault.ErrStale, fault.ErrUnknownKeys}
+	if !slices.Contains(kinds, api.RefusalOf(failure).Kind) {
+		return
+	}
+	ctx, cancel := context.WithTimeout(ctx, time.Second) // the ledger may be what is down
+	defer cancel()
+	_ = s.options.Quota.Refund(ctx, units, after) // else it stays spent
 }

@@ -1,6 +1,7 @@
 package access
 
 import (
+	"context"
 	"errors"
 	"math/rand/v2"
 	"strings"
@@ -113,4 +114,25 @@ func TestServersWithOneLedgerShareTheQuota(t *testing.T) {
 	}
 	servers.Wait()
 	assert.EqualValues(t, 100, granted.Load())
+}
+
+// forgetful is a Ledger whose replies get lost, so that it shows each change its own result.
+type forgetful struct{ *MemoryLedger }
+
+func (f forgetful) Update(ctx context.Context, name string, change func([]Spending) []Spending) error {
+	return errors.Join(f.MemoryLedger.Update(ctx, name, change), f.MemoryLedger.Update(ctx, name, change))
+}
+
+func TestARefundUndoesOneCharge(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		ledger, alice := &MemoryLedger{}, WithCaller(t.Context(), "alice")
+		q := Quota{10, time.Hour, ledger}
+		require.NoError(t, q.Charge(alice, 4))
+		time.Sleep(time.Minute)
+		start := time.Now()
+		require.NoError(t, q.Charge(alice, 3))
+		require.NoError(t, q.Charge(alice, 3))
+		require.NoError(t, Quota{10, time.Hour, forgetful{ledger}}.Refund(alice, 3, start))
+		assert.Equal(t, []Spending{{start.Add(-time.Minute), 4}, {start, 3}}, ledger.lists["alice"])
+	})
 }

@@ -13,6 +13,8 @@ type Spending struct {
 	Units int       `json:"units"`
 }
 
+func (s Spending) equal(other Spending) bool { return s.At.Equal(other.At) && s.Units == other.Units }
+
 // Ledger holds what each token has spent: a few hundred entries at most, oldest
 // first. Servers that share one share their quotas.
 type Ledger interface {

@@ -24,6 +24,24 @@ func (q Quota) Charge(ctx context.Context, units int) error { return q.settle(ct
 // Check returns what Charge would, and spends nothing.
 func (q Quota) Check(ctx context.Context, units int) error { return q.settle(ctx, units, false) }
 
+// Refund undoes a Charge that was made after that time.
+func (q Quota) Refund(ctx context.Context, units int, after time.Time) error {
+	name := Caller(ctx)
+	if q.Units == 0 || name == "" || units <= 0 {
+		return nil
+	}
+	var left []Spending
+	return q.Ledger.Update(ctx, name, func(spent []Spending) []Spending {
+		at := slices.IndexFunc(spent, func(s Spending) bool { return !s.At.Before(after) && s.Units >= units })
+		if at < 0 || slices.EqualFunc(spent, left, Spending.equal) { // a ledger may show it its own result
+			return nil
+		}
+		spent[at].Units -= units
+		left = spent
+		return spent
+	})
+}
+
 func (q Quota) settle(ctx context.Context, units int, spend bool) error {
 	name := Caller(ctx)
 	if q.Units == 0 || name == "" || units <= 0 {
