@@ -45,18 +45,19 @@ func spreadOut(t testing.TB, whole setting, key *Key, shards int, meddle func(se
 	t.Helper()
 	shelf, keys := new(objects), new(keyObjects)
 	require.NoError(t, whole.served(t).Store(t.Context(), shelf, shards))
-	offer := func(table *server.Served, err error) *Server {
-		require.NoError(t, err)
-		t.Cleanup(func() { require.NoError(t, table.Close()) })
+	offer := func(open func(*server.Server) (*server.Served, error)) *Server {
 		s, err := NewServer(ServerOptions{})
 		require.NoError(t, err)
+		table, err := open(s.inner)
+		require.NoError(t, err)
+		t.Cleanup(func() { require.NoError(t, table.Close()) })
 		s.inner.Share(server.Shared{Keys: keys})
 		s.inner.Offer(t.Context(), []*server.Served{table})
 		return s
 	}
 	var all []*server.Server
 	for i := range shards {
-		all = append(all, offer(server.OpenShard(t.Context(), shelf, i)).inner)
+		all = append(all, offer(func(s *server.Server) (*server.Served, error) { return s.OpenShard(t.Context(), shelf, i) }).inner)
 	}
 	workers := func(ctx context.Context, i int, task server.Task) ([]byte, error) {
 		return all[i].Work(ctx, all[i].Tables()[0], task)
@@ -64,6 +65,6 @@ func spreadOut(t testing.TB, whole setting, key *Key, shards int, meddle func(se
 	if meddle != nil {
 		workers = meddle(workers)
 	}
-	gateway := offer(server.OpenGateway(t.Context(), shelf, workers))
+	gateway := offer(func(*server.Server) (*server.Served, error) { return server.OpenGateway(t.Context(), shelf, workers) })
 	return setting{Local(gateway, ClientOptions{Key: key}), gateway}
 }

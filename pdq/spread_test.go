@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"maps"
+	"net/http"
+	"net/http/httptest"
 	"reflect"
 	"slices"
 	"strings"
@@ -190,6 +192,29 @@ func TestAGatewayTakesOnlyTheReplyThatItAskedFor(t *testing.T) {
 		require.ErrorIs(t, err, api.ErrUnavailable, name)
 		assert.ErrorContains(t, err, "shard 2 of t", name)
 	}
+}
+
+// A gateway fetches them for each request, so slow readers could otherwise fill its memory.
+func TestAGatewayAccountsForThePagesThatItSends(t *testing.T) {
+	tiny.Rings(t)
+	gateway := spreadOut(t, localClient(t, ServerOptions{Indexes: []string{"id"}}, longRows(t, 200), nil), nil, 1, nil)
+	pages, pool := gateway.served(t).Schema.Indexes[0].Pages, gateway.server.inner.Pool
+	var held int64
+	w := watchedWriter{httptest.NewRecorder(), func() { held = pool.Usage().RequestBytes }}
+	gateway.server.ServeHTTP(w, httptest.NewRequest(http.MethodGet, api.BlobsPath+"/"+pages.Digest, nil))
+	require.EqualValues(t, pages.Bytes, w.Body.Len())
+	assert.GreaterOrEqual(t, held, pages.Bytes)
+	assert.Zero(t, pool.Usage().RequestBytes)
+}
+
+type watchedWriter struct {
+	*httptest.ResponseRecorder
+	writing func()
+}
+
+func (w watchedWriter) Write(data []byte) (int, error) {
+	w.writing()
+	return w.ResponseRecorder.Write(data)
 }
 
 func TestShardsDrawNewLabelsTogether(t *testing.T) {

@@ -67,17 +67,17 @@ func (s *Server) reporter(what string, t *Served, index string) func(share float
 	}
 }
 
-// blob returns the pages, the directory or the piece of a log with that digest, and the same gzipped
-// where that helps.
-func (s *Server) blob(digest string) (plain, gzipped []byte, err error) {
+// blob shows send the pages, the directory or the piece of a log with that digest, and the
+// same gzipped where that helps.
+func (s *Server) blob(ctx context.Context, digest string, send func(plain, gzipped []byte)) error {
 	for _, t := range *s.tables.Load() {
 		for _, x := range t.indexes {
 			switch digest {
 			case x.Directory.Digest:
-				return x.DirectoryData, x.gzipped(), nil
+				send(x.DirectoryData, x.gzipped())
+				return nil
 			case x.Pages.Digest:
-				plain, err = s.pagesOf(t, x)
-				return plain, nil, err
+				return s.sendPages(ctx, t, x, send)
 			}
 		}
 		if t.log == nil {
@@ -85,9 +85,10 @@ func (s *Server) blob(digest string) (plain, gzipped []byte, err error) {
 		}
 		for _, piece := range t.log().Pieces {
 			if piece.Digest == digest {
-				return piece.Data, nil, nil
+				send(piece.Data, nil)
+				return nil
 			}
 		}
 	}
-	return nil, nil, fault.New(fault.ErrStale, "the server no longer has that part of the table")
+	return fault.New(fault.ErrStale, "the server no longer has that part of the table")
 }

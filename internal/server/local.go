@@ -24,9 +24,9 @@ func (l Local) Schema(_ context.Context, table string) ([]byte, error) {
 }
 
 // Blob returns bytes that a schema names.
-func (l Local) Blob(_ context.Context, blob schema.Blob) ([]byte, error) {
-	plain, _, err := l.Server.blob(blob.Digest)
-	return plain, err
+func (l Local) Blob(ctx context.Context, blob schema.Blob) (data []byte, err error) {
+	err = l.Server.blob(ctx, blob.Digest, func(plain, _ []byte) { data = plain })
+	return data, err
 }
 
 // Evaluate has blinded keys evaluated.

@@ -102,13 +102,23 @@ func OpenGateway(ctx context.Context, shelf Shelf, workers Workers) (*Served, er
 	return t, err
 }
 
-// OpenShard returns the shard with that index of a stored table. It must be closed.
-func OpenShard(ctx context.Context, shelf Shelf, shardIndex int) (*Served, error) {
+// OpenShard returns the shard with that index of a stored table, if it fits beside those
+// that are offered. It must be closed.
+func (s *Server) OpenShard(ctx context.Context, shelf Shelf, shardIndex int) (*Served, error) {
 	t, err := openSpread(ctx, shelf)
 	if err != nil {
 		return nil, err
 	}
 	t.shard.Index = shardIndex
+	var stripes int64
+	for _, x := range t.indexes {
+		if x.standard.Pages > 0 {
+			stripes += lookup.StripeOf(x.standard, t.shard).Held()
+		}
+	}
+	if err := s.admitIndexes("its share of the indexes", stripes, indexBytes(s.Tables())); err != nil {
+		return nil, err
+	}
 	for _, x := range t.indexes {
 		if x.standard.Pages > 0 {
 			if x.PageData, err = t.stripe(ctx, x, x.standard); err != nil {
@@ -184,16 +194,21 @@ func (t *Served) Close() error {
 	return t.spool.Close()
 }
 
-// pagesOf returns all the pages of an index, which a gateway has to fetch.
-func (s *Server) pagesOf(t *Served, x *servedIndex) ([]byte, error) {
+// sendPages shows all the pages of an index to send. A gateway has to fetch them, and
+// their memory is accounted for until send returns.
+func (s *Server) sendPages(ctx context.Context, t *Served, x *servedIndex, send func(plain, gzipped []byte)) error {
 	if t.workers == nil {
-		return x.PageData, nil
+		send(x.PageData, nil)
+		return nil
 	}
-	ctx := context.Background() // every wait in it is bounded
 	release, err := s.reserve(ctx, 2*x.Pages.Bytes)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer release()
-	return t.object(ctx, pagesObject, slices.Index(t.indexes, x))
+	pages, err := t.object(ctx, pagesObject, slices.Index(t.indexes, x))
+	if err == nil {
+		send(pages, nil)
+	}
+	return err
 }

@@ -54,6 +54,66 @@ func TestClusterCoversAWorkerThatDiesOrFallsSilent(t *testing.T) {
 	}
 }
 
+// impostors join every shard's queue group, and do with each call what they are told.
+func (s *site) impostors(count int, handle func(*nats.Conn, *nats.Msg)) {
+	conn, err := nats.Connect(s.url)
+	require.NoError(s.t, err)
+	s.t.Cleanup(conn.Close)
+	for range count {
+		_, err := conn.QueueSubscribe("pdq.work.>", "workers", func(m *nats.Msg) { handle(conn, m) })
+		require.NoError(s.t, err)
+	}
+	require.NoError(s.t, conn.Flush())
+}
+
+// NATS takes minutes to notice that a machine has gone.
+func TestClusterFindsTheLiveWorkerAmongSilentOnes(t *testing.T) {
+	s := newSite(t)
+	s.write("t.csv", table(10, 0))
+	s.publish(1, "t.csv")
+	s.worker(1)
+	url := s.gateway().url
+	s.impostors(5, func(*nats.Conn, *nats.Msg) {})
+	for id := range 10 {
+		s.expect(url, id, 0)
+	}
+}
+
+func TestClusterGivesUpOnATaskThatBreaksItsWorkers(t *testing.T) {
+	s := newSite(t)
+	s.write("t.csv", table(10, 0))
+	s.publish(1, "t.csv")
+	s.impostors(1, func(conn *nats.Conn, m *nats.Msg) { assert.NoError(t, m.Respond([]byte(conn.NewInbox()))) })
+	assert.Contains(t, s.ask(s.gateway().url, 1).stderr, "the work on shard 1 of the 1 of t broke off 3 times")
+}
+
+func TestClusterChargesNoQuotaForAMissingShard(t *testing.T) {
+	s := newSite(t)
+	s.write("t.csv", table(10, 0))
+	assert.Contains(t, s.run("publish", "t.csv", "--nats", s.url).stderr, "until each shard has a worker")
+	s.env = append(s.env, "PDQ_TOKEN=sesame")
+	url := s.gateway("--quota", "1/1h").url
+	assert.Contains(t, s.ask(url, 1).stderr, "no worker answers")
+	s.worker(1)
+	s.expect(url, 1, 0)
+	assert.Contains(t, s.ask(url, 1).stderr, "quota")
+}
+
+func TestClusterKeepsWithinAWorkersMemory(t *testing.T) {
+	s := newSite(t)
+	s.write("t.csv", table(1000, 0))
+	s.publish(1, "t.csv", "--index", "id")
+	s.worker(1, "--memory", "32MiB")
+	url := s.gateway().url
+	assert.Contains(t, s.ask(url, 7, "--scan").stderr, "a worker for shard 1 of the 1 of t refuses")
+
+	s.write("t.csv", strings.ReplaceAll(table(30_000, 1), " of ", strings.Repeat(".", 1000)))
+	o := s.run("publish", "t.csv", "--nats", s.url, "--index", "id")
+	assert.Equal(t, 1, o.status)
+	assert.Regexp(t, `(?s)a worker of shard 1 cannot load.*hint: use --memory`, o.stderr)
+	s.expect(url, 7, 0)
+}
+
 func TestClusterStopsWorkingForAClientThatLeft(t *testing.T) {
 	_, g, worker, client, finish := frozen(t)
 	require.NoError(t, client.Process.Kill())

@@ -96,12 +96,17 @@ func (c *Cluster) advance(ctx context.Context, next []version, step func(*state)
 
 // awaitWorkers returns when each shard that has workers has one that holds the versions.
 func (c *Cluster) awaitWorkers(ctx context.Context, next []version) error {
+	var without []int
 	for index := range shards(next) {
 		for start, told := time.Now(), false; ; sleep(ctx, 2*pause) {
 			status, cause := c.roll(ctx, index, next)
 			if status == failing {
 				return fmt.Errorf("what was served stays, since a worker of shard %d cannot load the new version: %s", index+1, cause)
-			} else if status != loading {
+			}
+			if status == absent {
+				without = append(without, index+1)
+			}
+			if status != loading {
 				break
 			}
 			if !told && time.Since(start) > patience {
@@ -109,6 +114,9 @@ func (c *Cluster) awaitWorkers(ctx context.Context, next []version) error {
 				told = true
 			}
 		}
+	}
+	if without != nil && ctx.Err() == nil {
+		c.logger.Warn("queries fail until each shard has a worker", "without", without)
 	}
 	return ctx.Err()
 }

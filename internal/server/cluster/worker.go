@@ -119,7 +119,7 @@ func (w *Worker) follow(ctx context.Context, s state, again bool) {
 
 func (w *Worker) load(ctx context.Context, v version) (*held, error) {
 	start := time.Now()
-	t, err := server.OpenShard(ctx, w.shelf(v), w.index)
+	t, err := w.server.OpenShard(ctx, w.shelf(v), w.index)
 	if err != nil {
 		return nil, err
 	}

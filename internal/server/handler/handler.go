@@ -30,8 +30,8 @@ type Backend struct {
 	Tables func() schema.Catalog
 	// Schema returns a table's JSON, and the same as Gzip makes it.
 	Schema func(table string) (plain, gzipped []byte, err error)
-	// Blob is the same for what a schema names by its digest. gzipped may be nil.
-	Blob     func(digest string) (plain, gzipped []byte, err error)
+	// Blob shows send the same of what a schema names by its digest. gzipped may be nil.
+	Blob     func(ctx context.Context, digest string, send func(plain, gzipped []byte)) error
 	PutKeys  func(ctx context.Context, frame io.Reader) error
 	Check    func(ctx context.Context, frame io.Reader) error
 	Evaluate func(ctx context.Context, frame io.Reader) ([]byte, error)
@@ -194,12 +194,7 @@ func (h *handler) schema(x *exchange) error {
 }
 
 func (h *handler) blob(x *exchange) error {
-	body, gzipped, err := h.Blob(x.request.PathValue("digest"))
-	if err != nil {
-		return err
-	}
-	x.sendEither(api.FrameType, body, gzipped)
-	return nil
+	return h.Blob(x.request.Context(), x.request.PathValue("digest"), func(body, gzipped []byte) { x.sendEither(api.FrameType, body, gzipped) })
 }
 
 // sendEither sends the gzipped body, if there is one and the client takes it.
