@@ -94,9 +94,7 @@ func ownersKey(command, path string) (*pdq.Key, error) {
 
 func printNotes(notes []string, err error) error {
 	if err == nil {
-		for _, note := range notes {
-			complain("note: " + note)
-		}
+		note(notes...)
 	}
 	return err
 }

@@ -57,6 +57,6 @@ The new file replaces the old one whole or not at all.`,
 	flags.StringArrayVar(&o.Indexes, "index", nil, "the `COLUMNS` of an index, in place of all the old ones (repeatable; '' for none)")
 	flags.StringSliceVar(&o.Search, "search", nil, "the `COLUMNS` that a scan may compare, in place of the old ones ('' for none)")
 	flags.StringVar(&o.DeleteWhere, "delete-where", "", "drop the rows that meet this `CONDITION`")
-	flags.IntVar(&o.Threads, "threads", 0, "cores to use (default all)")
+	addThreadsFlag(cmd, &o.Threads)
 	return cmd
 }

@@ -36,9 +36,7 @@ pass --raw=false to guard cells that a spreadsheet would run as formulas.`,
 			if err != nil {
 				return err
 			}
-			for _, note := range t.Notes() {
-				complain("note: " + note)
-			}
+			note(t.Notes()...)
 			columns, rows, err := pdq.Decrypt(ctx, t, key)
 			if err != nil {
 				return err

@@ -51,7 +51,7 @@ KEY is made if it does not exist. Keep it safe: without it the table is lost.`,
 					announce(out, size)
 				}
 				if source, err := os.Stat(args[0]); written == 0 && o.Indexes == nil && (err != nil || size > bulky*source.Size()) {
-					complain("note: with --index COLUMN in place of --search it would take about the table's own size, and answer lookups in that column")
+					note("with --index COLUMN in place of --search it would take about the table's own size, and answer lookups in that column")
 				}
 				bar.set(float64(written) / float64(size))
 			}

@@ -74,11 +74,11 @@ func (f *readFlags) read(ctx context.Context, path string, all bool) (tables []*
 		return nil, err
 	}
 	for _, t := range tables {
-		for _, note := range t.Notes() {
+		for _, text := range t.Notes() {
 			if len(tables) > 1 {
-				note = "table " + t.Name() + ": " + note
+				text = "table " + t.Name() + ": " + text
 			}
-			complain("note: " + note)
+			note(text)
 		}
 	}
 	return tables, nil
@@ -87,8 +87,12 @@ func (f *readFlags) read(ctx context.Context, path string, all bool) (tables []*
 // addEngineFlags adds the flags of every command that computes under encryption.
 func addEngineFlags(cmd *cobra.Command, engine *string, threads *int) {
 	cmd.Flags().StringVar(engine, "engine", "lattigo", "lattigo or helib")
-	cmd.Flags().IntVar(threads, "threads", 0, "cores to use (default all)")
 	choices(cmd, "engine", "lattigo", "helib")
+	addThreadsFlag(cmd, threads)
+}
+
+func addThreadsFlag(cmd *cobra.Command, threads *int) {
+	cmd.Flags().IntVar(threads, "threads", 0, "cores to use (default all)")
 }
 
 // addServerFlags adds the flags that a served file and a queried one share.

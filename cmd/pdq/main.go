@@ -4,7 +4,6 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
 	"os"
 	"os/signal"
 	"regexp"
@@ -16,7 +15,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
-	"github.com/gopdq/gopdq/internal/base/render"
 	"github.com/gopdq/gopdq/internal/data/load/postgres"
 	"github.com/gopdq/gopdq/pdq"
 )
@@ -100,13 +98,6 @@ func exitStatus(err error) int {
 		return exitInterrupted
 	}
 	return exitFailure
-}
-
-// complain prints to stderr text that may hold a file's or a server's words.
-func complain(text string) {
-	for line := range strings.Lines(text) {
-		fmt.Fprintln(os.Stderr, render.Safe(strings.TrimSuffix(line, "\n")))
-	}
 }
 
 // interruptible runs a command with a context that Ctrl-C ends. The work gets a

@@ -4,7 +4,6 @@ import (
 	"context"
 	"log/slog"
 	"os"
-	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -45,12 +44,4 @@ func (f *natsFlags) connect(ctx context.Context, name string, logger *slog.Logge
 		f.Auth = strings.TrimSpace(string(text))
 	}
 	return cluster.Connect(ctx, f.Options, name, logger)
-}
-
-// limitHeapBeside has the garbage collector keep to a budget, on top of three times the
-// bytes of the tables, as for served files.
-func limitHeapBeside(budget, tables int64) {
-	if os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetMemoryLimit(budget + 3*tables)
-	}
 }

@@ -58,7 +58,7 @@ func (f *outputFlags) check() error {
 
 func (f *outputFlags) write(w io.Writer, columns []string, rows iter.Seq[[]any]) error {
 	guarded := func() {
-		complain("note: a ' was put before text that a spreadsheet would run as a formula; --raw prints it as it is")
+		note("a ' was put before text that a spreadsheet would run as a formula; --raw prints it as it is")
 	}
 	return render.Write(w, render.Format(f.format), columns, rows, render.Options{Raw: f.raw, Terminal: isTerminal(w), Width: widthOf(w), Guarded: guarded})
 }

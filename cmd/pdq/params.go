@@ -51,8 +51,8 @@ func (p params) values(ctx context.Context, encoding string) (args []any, err er
 		if err != nil {
 			return nil, fmt.Errorf("--param-file: %w", err)
 		}
-		for _, note := range notes {
-			complain("note: " + one.text + ": " + note)
+		for _, text := range notes {
+			note(one.text + ": " + text)
 		}
 		args = append(args, list)
 	}

@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"fmt"
-	"log/slog"
 	"net"
 	"os"
 	"os/signal"
@@ -19,7 +18,7 @@ import (
 
 type proxyFlags struct {
 	remote      remoteFlags
-	options     pdq.ClientOptions
+	threads     int
 	defaults    pdq.Query
 	listen, key string
 }
@@ -48,7 +47,7 @@ Its only line on stdout is a postgres:// URL, with a password drawn for this run
 	flags.StringVar(&f.listen, "listen", "127.0.0.1:8471", "the loopback `HOST:PORT` to listen on; port 0 takes any free one")
 	flags.StringVar(&f.key, "key", "", "the owner's key `FILE` of an encrypted table")
 	flags.IntVar(&f.defaults.MaxRows, "max-rows", 0, "the most rows that may match, until SET max_rows (default 128)")
-	flags.IntVar(&f.options.Threads, "threads", 0, "cores to use (default all)")
+	addThreadsFlag(cmd, &f.threads)
 	return cmd
 }
 
@@ -74,21 +73,16 @@ func (f *proxyFlags) run(ctx context.Context, url string) error {
 }
 
 // connect fetches the schemas, so that a wrong URL or token shows at once.
-func (f *proxyFlags) connect(ctx context.Context, url string) (client *pdq.Client, err error) {
+func (f *proxyFlags) connect(ctx context.Context, url string) (*pdq.Client, error) {
 	if bound := f.defaults.MaxRows; bound < 0 || bound > shape.MaxRows {
 		return nil, usage("--max-rows %d is outside 1 to %d", bound, shape.MaxRows)
 	}
-	o := f.options
-	o.Logger = slog.New(notes{})
-	if err := checkThreads(o.Threads); err != nil {
+	o, err := clientOptions(f.key, f.threads)
+	if err != nil {
 		return nil, err
 	}
-	if f.key != "" {
-		if o.Key, err = pdq.LoadKey(f.key); err != nil {
-			return nil, err
-		}
-	}
-	if client, err = f.remote.connect(url, o); err != nil {
+	client, err := f.remote.connect(url, o)
+	if err != nil {
 		return nil, err
 	}
 	_, err = client.Schemas(ctx)

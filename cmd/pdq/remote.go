@@ -2,11 +2,9 @@ package main
 
 import (
 	"cmp"
-	"context"
 	"crypto/tls"
 	"crypto/x509"
 	"io"
-	"log/slog"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -42,7 +40,7 @@ func (f *remoteFlags) connect(url string, o pdq.ClientOptions) (client *pdq.Clie
 	if config, err := os.UserConfigDir(); err == nil {
 		o.KeyDir = filepath.Join(config, "pdq", "keys")
 	} else if !o.FreshKey {
-		complain("note: keys are not kept: " + err.Error())
+		note("keys are not kept: " + err.Error())
 	}
 	return pdq.Connect(url, o)
 }
@@ -84,20 +82,4 @@ func trusting(caFile string) (*http.Client, error) {
 	transport := http.DefaultTransport.(*http.Transport).Clone()
 	transport.TLSClientConfig = &tls.Config{RootCAs: roots}
 	return &http.Client{Transport: transport}, nil
-}
-
-// notes prints a client's log as the command's other notes are.
-type notes struct{}
-
-func (notes) Enabled(context.Context, slog.Level) bool { return true }
-func (n notes) WithAttrs([]slog.Attr) slog.Handler     { return n }
-func (n notes) WithGroup(string) slog.Handler          { return n }
-
-func (notes) Handle(_ context.Context, r slog.Record) error {
-	text := "note: " + r.Message
-	for attr := range r.Attrs {
-		text += ": " + attr.Value.String()
-	}
-	complain(text)
-	return nil
 }

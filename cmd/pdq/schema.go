@@ -36,9 +36,7 @@ func newSchema() *cobra.Command {
 				return err
 			}
 			for _, s := range schemas {
-				for _, note := range s.Notes {
-					complain("note: " + note)
-				}
+				note(s.Notes...)
 			}
 			if output.format != string(render.Table) {
 				return output.write(os.Stdout, schemaHeader, slices.Values(schemaRows(schemas...)))

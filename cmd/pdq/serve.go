@@ -6,6 +6,7 @@ import (
 	"math"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"slices"
 	"syscall"
 	"time"
@@ -104,6 +105,14 @@ func warnOfPolicy(o pdq.ServerOptions) {
 
 // leastMemory is about what the smallest query takes.
 const leastMemory = 32 << 20
+
+// limitHeapBeside has the garbage collector keep to a budget. The tables' bytes come on
+// top, three times over: for what queries derive from them, and for a reload.
+func limitHeapBeside(budget, tables int64) {
+	if os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(budget + 3*tables)
+	}
+}
 
 // settle turns the flags that are not options yet into options.
 func (f *serveFlags) settle() error {

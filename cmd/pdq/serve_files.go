@@ -82,16 +82,13 @@ func (s *servedFiles) fileBytes() int64 {
 	return size
 }
 
-// limitHeap has the garbage collector keep to the budget. The tables come on top,
-// three times over: for what queries derive from them, and for a reload.
+// limitHeap takes the tables to have grown in memory as their files have.
 func (s *servedFiles) limitHeap() {
 	if os.Getenv("GOGC") == "" && s.options.Indexes != nil {
 		// An index is most of the heap and holds no pointers, so collecting often is cheap.
 		debug.SetGCPercent(10)
 	}
-	if os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetMemoryLimit(s.options.Memory + int64(3*float64(s.heap)*float64(s.fileBytes())/float64(s.size)))
-	}
+	limitHeapBeside(s.options.Memory, int64(float64(s.heap)*float64(s.fileBytes())/float64(s.size)))
 }
 
 // watch reloads the files that change, and all of them after a hangup. Nothing

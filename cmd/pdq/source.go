@@ -28,18 +28,14 @@ func (f *sourceFlags) add(cmd *cobra.Command) {
 // connect returns a client of the source, and its tables if it is a file. Of a
 // database it reads all, or only the one that a query is about.
 func (f *sourceFlags) connect(ctx context.Context, cmd *cobra.Command, source string, all bool) (*pdq.Client, []*pdq.Table, error) {
-	o := pdq.ClientOptions{Threads: f.server.Threads, Logger: slog.New(notes{})}
-	err := checkThreads(o.Threads)
-	if err == nil && f.key != "" {
-		o.Key, err = pdq.LoadKey(f.key)
-	}
+	o, err := clientOptions(f.key, f.server.Threads)
 	if err != nil {
 		return nil, nil, err
 	}
 	if lower := strings.ToLower(source); strings.HasPrefix(lower, "http://") || strings.HasPrefix(lower, "https://") {
 		for _, flag := range []string{"engine", "index", "index-only", "two-sided"} {
 			if cmd.Flags().Changed(flag) {
-				complain("note: --" + flag + " has no effect on a URL: a client follows its server")
+				note("--" + flag + " has no effect on a URL: a client follows its server")
 			}
 		}
 		client, err := f.remote.connect(source, o)
@@ -52,4 +48,14 @@ func (f *sourceFlags) connect(ctx context.Context, cmd *cobra.Command, source st
 	f.server.Memory = -1 // one query gains nothing from a cache, and needs no limit
 	server, err := pdq.NewServer(f.server, tables...)
 	return pdq.Local(server, o), tables, err
+}
+
+// clientOptions takes --key, which may be empty, and --threads.
+func clientOptions(keyPath string, threads int) (pdq.ClientOptions, error) {
+	o := pdq.ClientOptions{Threads: threads, Logger: slog.New(noteHandler{})}
+	err := checkThreads(threads)
+	if err == nil && keyPath != "" {
+		o.Key, err = pdq.LoadKey(keyPath)
+	}
+	return o, err
 }

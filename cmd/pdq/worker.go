@@ -33,7 +33,7 @@ SIGINT and SIGTERM let running work finish; a second signal does not.`,
 	f.gateway.nats.add(cmd)
 	f.addProcessFlags(cmd)
 	cmd.Flags().IntVar(&number, "shard", 0, "the `NUMBER` of the shard, from 1")
-	cmd.Flags().IntVar(&f.options.Threads, "threads", 0, "cores to use (default all)")
+	addThreadsFlag(cmd, &f.options.Threads)
 	return cmd
 }
 

@@ -13,15 +13,7 @@ func (c *Client) Describe(ctx context.Context, text string) (none bind.Descripti
 	if err != nil {
 		return none, err
 	}
-	catalog, err := c.Tables(ctx)
-	if err != nil {
-		return none, err
-	}
-	name, err := statement.Table(catalog)
-	if err != nil {
-		return none, err
-	}
-	t, err := c.Open(ctx, catalog, name)
+	t, err := c.tableOf(ctx, statement)
 	if err != nil {
 		return none, err
 	}

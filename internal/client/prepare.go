@@ -63,16 +63,8 @@ func (c *Client) prepare(ctx context.Context, q Query) (*Prepared, error) {
 	if err := statement.CheckConstants(); err != nil {
 		return nil, err
 	}
-	names, err := c.Tables(ctx)
-	if err != nil {
-		return nil, err
-	}
-	name, err := statement.Table(names)
-	if err != nil {
-		return nil, err
-	}
 	p := &Prepared{}
-	if p.Table, err = c.Open(ctx, names, name); err != nil {
+	if p.Table, err = c.tableOf(ctx, statement); err != nil {
 		return nil, err
 	}
 	start := time.Now()

@@ -10,6 +10,7 @@ import (
 	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/he/engines"
+	"github.com/gopdq/gopdq/internal/query/bind"
 )
 
 // Table is a server's table as the client knows it.
@@ -33,6 +34,19 @@ type Table struct {
 
 // Rows returns the number of rows, with the appended ones.
 func (t *Table) Rows() int { return t.Schema.Rows + t.appended.Rows() }
+
+// tableOf opens the table that a statement is about.
+func (c *Client) tableOf(ctx context.Context, statement *bind.Statement) (*Table, error) {
+	catalog, err := c.Tables(ctx)
+	if err != nil {
+		return nil, err
+	}
+	name, err := statement.Table(catalog)
+	if err != nil {
+		return nil, err
+	}
+	return c.Open(ctx, catalog, name)
+}
 
 // Open fetches the schema of a table in a catalog. Of an encrypted one it opens the box
 // and the log.

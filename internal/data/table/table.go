@@ -72,10 +72,8 @@ func (c *Column) String(row int) string {
 		return ""
 	case c.Kind != Text:
 		return Spell(c.Kind, c.Scale, c.Number(row))
-	case row == 0:
-		return c.Data[:c.Ends[0]]
 	}
-	return c.Data[c.Ends[row-1]:c.Ends[row]]
+	return c.Data[c.start(row):c.Ends[row]]
 }
 
 // Spell returns the canonical spelling of a stored number or date: YYYY-MM-DD,
