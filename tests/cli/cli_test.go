@@ -1,8 +1,10 @@
-// Package cli runs the pdq command as its users do, from the scripts in testdata.
+// Package cli runs the pdq command as its users do, from the scripts in testdata and
+// the recipes in the manual.
 package cli
 
 import (
 	"errors"
+	"log"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -14,10 +16,24 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-func TestScripts(t *testing.T) {
-	bin := t.TempDir()
+// bin is the folder of the command.
+var bin string
+
+func TestMain(m *testing.M) {
+	var err error
+	bin, err = os.MkdirTemp("", "pdq-cli")
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer os.RemoveAll(bin)
 	out, err := exec.Command("go", "build", "-o", bin+string(filepath.Separator), "../../cmd/pdq").CombinedOutput()
-	require.NoError(t, err, "%s", out)
+	if err != nil {
+		log.Panicf("%v\n%s", err, out)
+	}
+	m.Run()
+}
+
+func TestScripts(t *testing.T) {
 	sample, err := filepath.Abs("../../examples/people.csv")
 	require.NoError(t, err)
 	testscript.Run(t, testscript.Params{
