@@ -1,11 +1,14 @@
 package pdq
 
 import (
+	"bytes"
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"net/http"
+	"net/http/httptest"
 	"regexp"
 	"slices"
 	"testing"
@@ -228,4 +231,23 @@ func TestExplainListsWhatIsSeenAndFailsAsTheQueryWould(t *testing.T) {
 	_, err := client.Query(t.Context(), q)
 	require.ErrorIs(t, explained, ErrTooCostly)
 	assert.Equal(t, err.Error(), explained.Error())
+}
+
+// Engine "clear" draws no noise, so its answers to one request differ only by their labels.
+func TestEachAnswerLabelsTwoSidedGroupsAnew(t *testing.T) {
+	tiny.Rings(t)
+	table := numbered(t, 60, func(row int) any { return row % 20 })
+	for twoSided, want := range map[bool]int{false: 1, true: 3} {
+		client, tap := tapped(t, ServerOptions{TwoSided: twoSided}, table)
+		_, err := client.Query(t.Context(), Query{SQL: "SELECT key, count(*) WHERE id < 10 GROUP BY key"})
+		require.NoError(t, err)
+		asked, answers := tap.to(api.QueryPath)[0], map[string]bool{}
+		for range 3 {
+			again := httptest.NewRecorder()
+			tap.ServeHTTP(again, httptest.NewRequest(http.MethodPost, asked.path, bytes.NewReader(asked.request)))
+			require.Equal(t, http.StatusOK, again.Code, again.Body)
+			answers[again.Body.String()] = true
+		}
+		assert.Equal(t, want, len(answers), "two-sided: %t", twoSided) //nolint:testifylint // Len would print the answers
+	}
 }
