@@ -140,6 +140,7 @@ func TestRefusalsSayWhatToDo(t *testing.T) {
 		"SELECT name WHERE name":                      "this is not a condition",
 		"SELECT name WHERE count(*) > 1":              "an aggregate cannot stand here",
 		"SELECT name WHERE name LIKE 'a' ESCAPE 'ab'": "a single character",
+		"SELECT 1 WHERE name IN ('a' COLLATE NOCASE)": "put it before IN",
 		"SELECT name ORDER BY 2":                      "from 1 to 1",
 		"SELECT name LIMIT 1.5":                       "a whole number",
 	} {
