@@ -33,6 +33,10 @@ func TestAConstantThatCannotMatchGetsANote(t *testing.T) {
 		{"sent > '1/2/2024 10:00'", "order of its day", "sent > '2024-02-01 10:00Z'"},
 		{"sent > '2024-02-01 10:00'", "UTC", "sent > '2024-02-01 10:00+01:00'"},
 		{"seen = '2024-01-15'", "midnight", "seen = '2024-01-15 14:30'"},
+		{"date(seen) = '15.01.2024'", "spelled otherwise", "date(seen) = '2024-01-15'"},
+		{"date(seen) >= '2024-01-15 00:00'", "spelled otherwise", "date(seen) >= '2024-01-15'"},
+		{"datetime(seen) < '2024-01-15T10:00'", "spelled otherwise", "datetime(seen) < '2024-01-15 10:00'"},
+		{"fold(ward) LIKE '%änn%'", "put it in fold()", "fold(ward) LIKE '%Ann%'"},
 		{"paid = 'yes'", "neither true nor false", "paid = 'FALSE'"},
 	} {
 		ask := func(where string) (notes, explained string) {

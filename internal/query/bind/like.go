@@ -43,6 +43,9 @@ func (b *binder) like(e *sql.Like, not bool) (none shape.Condition, err error) {
 		escape, _ = utf8.DecodeRuneInString(text)
 	}
 	pattern, complete := value.ParsePattern(written.For(table.Text).Text, escape)
+	if text := written.For(table.Text).Text; x.Op == "fold" && !e.AnyCase && expr.Fold(text) != strings.Map(value.Fold, text) {
+		b.note(b.describe(x), "a pattern cannot match, since fold() never gives its letters; put it in fold() too")
+	}
 	switch {
 	case e.AnyCase && (!x.isColumn() || b.describe(x).Kind == table.Text):
 		x = x.wrapped("casefold")

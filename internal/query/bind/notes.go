@@ -48,6 +48,7 @@ func doubt(c *schema.Column, v value.Value, equal bool) string {
 		}
 	case v.IsNumber() && !equal && !fitsCodes(c, v):
 		return "it holds text, which is ordered against a number as text, so that 7 comes after 60"
+	case !equal && c.Affinity == table.ToNothing && isoStart.MatchString(v.Text): // as in date(seen) > '2024-01-31'
 	case !equal && c.Like == "" && calendar.Read(v.Text).Orders != 0:
 		return "it was not read as dates, and is ordered against a date as text"
 	case v.IsNumber() && !fitsCodes(c, v):
@@ -58,11 +59,24 @@ func doubt(c *schema.Column, v value.Value, equal bool) string {
 	return ""
 }
 
+// timeSpellings has a value of each function that spells a time.
+var timeSpellings = map[string]string{"date": "2024-01-31", "time": "09:30:00", "datetime": "2024-01-31 09:30:00"}
+
+var digit = regexp.MustCompile(`\d`)
+
+// spelledLike reports whether a text differs from the model, or unless whole from its
+// start, only in its digits.
+func spelledLike(text, model string, whole bool) bool {
+	return strings.HasPrefix(digit.ReplaceAllString(model, "0"), digit.ReplaceAllString(text, "0")) && (!whole || len(text) == len(model))
+}
+
 // doubtResult is doubt for what only the result of a function has.
 func doubtResult(x *expr.Node, v value.Value, equal bool) string {
 	switch {
 	case v.IsNumber() && x.Type == expr.Text && x.Typing.Affinity == table.ToNothing && x.Typing.Collation != table.Boolean:
 		return "a constant cannot match, since it is a number and these values are text; put it in quotes"
+	case timeSpellings[x.Op] != "" && !v.IsNull() && !spelledLike(v.Text, timeSpellings[x.Op], equal):
+		return fmt.Sprintf("%s() gives text as in '%s', and a constant is spelled otherwise", x.Op, timeSpellings[x.Op])
 	case !equal || v.Type != value.Text || x.Collated() || !slices.Contains([]string{"lower", "upper", "fold"}, x.Op):
 		return ""
 	}
