@@ -80,6 +80,23 @@ func TestCellsCompareAsTheyAreMeant(t *testing.T) {
 	}
 }
 
+func TestNoFunctionTakesMisreadNumbersForZero(t *testing.T) {
+	tiny.Rings(t)
+	client := localClient(t, ServerOptions{Engine: "clear"}, readTable(t, "id;amount\n1;$1,200\n2;$5\n3;\n"), nil)
+	for _, sql := range []string{
+		"sum(coalesce(amount, 0))", "avg(CASE WHEN id > 1 THEN amount ELSE 0 END)", "max(ifnull(amount, 0))", "abs(amount)",
+		"round(amount, 1)", "coalesce(amount, 0) * 2", "id WHERE coalesce(amount, public(0)) > 100",
+	} {
+		_, err := client.Query(t.Context(), Query{SQL: "SELECT " + sql})
+		require.ErrorIs(t, err, ErrQuery, sql)
+		require.ErrorContains(t, err, `line 2 holds "$1,200"`, sql)
+	}
+	result, err := client.Query(t.Context(), Query{SQL: "SELECT coalesce(amount, 0), CAST(amount AS REAL), replace(replace(amount, '$', ''), ',', '') + 1"})
+	require.NoError(t, err)
+	assert.Equal(t, "[[$1,200 0 1201] [$5 0 6] [0 <nil> <nil>]]", fmt.Sprint(result.Rows))
+	assert.Contains(t, strings.Join(result.Notes, "\n"), "CAST takes only the digits")
+}
+
 func TestTimestampsAmongWordsAreOrderedOnlyInTheirOwnForm(t *testing.T) {
 	tiny.Rings(t)
 	client := localClient(t, ServerOptions{Engine: "clear"}, readTable(t, "at\n2024-01-31T10:00\n2024-01-31T12:00\nlater\n"), nil)

@@ -1,6 +1,8 @@
 package expr
 
 import (
+	"slices"
+
 	"github.com/gopdq/gopdq/internal/data/table"
 	"github.com/gopdq/gopdq/internal/data/value"
 )
@@ -78,8 +80,14 @@ func (n *Node) oneOf(choices ...*Node) []evaluator {
 			n.Typing.Collation = ""
 		}
 	}
+	if i := slices.IndexFunc(choices, (*Node).Misread); i >= 0 { // also beside numbers, as in coalesce(amount, 0)
+		n.Typing.Like, n.Typing.Obstacle = table.LikeNumbers, choices[i].Typing.Obstacle
+	}
 	return evaluators
 }
+
+// Misread reports whether n gives cells that look like numbers and were read as text.
+func (n *Node) Misread() bool { return n.Typing.Like == table.LikeNumbers && !n.Typing.Numbers }
 
 func coalesce(n *Node) evaluator {
 	choices := n.oneOf(n.Args...)

@@ -77,6 +77,9 @@ func (b *binder) total(e *sql.Aggregate, x term) (*expr.Node, error) {
 	}
 	summand := x
 	if summed && !x.Type.Only(expr.Number) {
+		if err := b.checkNumbers(x); err != nil {
+			return nil, err
+		}
 		summand = x.wrapped("number")
 	}
 	finish := b.sumOf(summand.Node)

@@ -2,7 +2,6 @@ package bind
 
 import (
 	"cmp"
-	"slices"
 	"strings"
 	"time"
 
@@ -187,7 +186,7 @@ func (b *binder) number(e sql.Expr, in scope) (term, error) {
 		}
 		t.Node = expr.Constant(v)
 	case !t.Type.Only(expr.Number):
-		t = t.wrapped("number")
+		return t.wrapped("number"), b.checkNumbers(t)
 	}
 	return t, err
 }
@@ -222,12 +221,27 @@ func (b *binder) call(e *sql.Call, in scope) (term, error) {
 	if at, timed := timeAt[e.Func]; timed && at < len(args) {
 		args[at], err = b.timeArgument(args[at])
 	}
-	if slices.Contains([]string{"nullif", "min", "max"}, e.Func) && len(args) > 0 {
-		for i := range args[1:] {
-			err = cmp.Or(err, b.suit(&args[0], &args[1+i], e.Func != "nullif"))
-		}
+	if err == nil && len(args) > 0 {
+		err = b.checkArguments(e.Func, args)
 	}
 	return b.apply(e, err, e.Func, args...)
+}
+
+// checkArguments holds a function that compares or computes to what its operator asks.
+func (b *binder) checkArguments(function string, args []term) (err error) {
+	switch function {
+	case "nullif", "min", "max":
+		for i := range args[1:] {
+			err = cmp.Or(err, b.suit(&args[0], &args[1+i], function != "nullif"))
+		}
+	case "abs", "round", "floor", "ceil":
+		err = b.checkNumbers(args[0])
+	case "cast integer", "cast real", "cast numeric":
+		if args[0].Misread() {
+			b.note(b.describe(args[0]), "CAST takes only the digits that a cell starts with, so that 1,200 is 1 and $5 is 0")
+		}
+	}
+	return err
 }
 
 // timeArgument puts this machine's time for 'now', and refuses dates that were not read as such.

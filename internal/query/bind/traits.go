@@ -87,6 +87,15 @@ func (b *binder) checkOrdered(c *schema.Column, at sql.Expr) error {
 	return nil
 }
 
+// checkNumbers refuses to compute with what looks like numbers and was read as text.
+func (b *binder) checkNumbers(t term) error {
+	if !t.Misread() {
+		return nil
+	}
+	c := b.describe(t)
+	return b.errorf(t.at, "column %q holds text and not numbers%s", c.Name, obstacle(c)).WithHint("%s", misorderHints[c.Like])
+}
+
 // checkBound is checkOrdered for an order against a constant. Text is ordered as
 // text, unless it spells a number. Codes are too, if they are in quotes.
 func (b *binder) checkBound(c *schema.Column, v value.Value, param bool, at sql.Expr) error {
