@@ -57,7 +57,8 @@ func Apply(operator string, x *big.Int, xScale int, y *big.Int, yScale int) (*bi
 }
 
 // Evaluate returns a formula's stored value in one row, with its scale, or nil for
-// NULL. cell returns the same of a column.
+// NULL. cell returns the same of a column. It does not use package expr: the value must
+// lie in the span that Apply has given the layout, and expr's fractions are several times slower.
 func Evaluate(f shape.Formula, cell func(column int) (*big.Int, int)) (*big.Int, int) {
 	switch {
 	case f.Number != nil:
