@@ -66,7 +66,8 @@ func newRoot() *cobra.Command {
 		Long: `pdq runs SELECT queries under homomorphic encryption. The server learns the shape
 of a query, but not its constants, nor which rows match.
 
-Exit status: 0 done, 1 failure, 2 a wrong call or query, 3 more rows match than --max-rows.`,
+Exit status: 0 done, 1 failure, 2 a wrong call or query, 3 more rows match than --max-rows,
+130 interrupted.`,
 		Example: `  pdq query people.csv "SELECT * FROM people WHERE name = 'Smith'"
   pdq serve people.csv --listen 127.0.0.1:8470
   pdq query http://127.0.0.1:8470 "SELECT count(*) WHERE born < '1970-01-01'"`,

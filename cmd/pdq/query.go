@@ -72,7 +72,7 @@ func (f *queryFlags) prepare(ctx context.Context, cmd *cobra.Command, args []str
 	return client, q, err
 }
 
-const sourceHelp = `SOURCE is a table's file (CSV, TSV, JSON Lines, .xlsx, SQLite or Parquet), a postgres://
+const sourceHelp = `SOURCE is a table's file (CSV, TSV, JSON, .xlsx, SQLite or Parquet), a postgres://
 URL, an encrypted table, a server's URL, or - for stdin. SQL may be - to read it from stdin.`
 
 func newQuery() *cobra.Command {
