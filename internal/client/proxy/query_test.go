@@ -124,7 +124,10 @@ func TestWhatNeedsNoTableStaysHere(t *testing.T) {
 	assert.Equal(t, []int{1}, column[int](t, conn, "SELECT 1"))
 	assert.Contains(t, column[string](t, conn, "select pg_catalog.version()")[0], "PostgreSQL 14")
 	assert.Equal(t, []string{"128"}, column[string](t, conn, "SELECT current_setting('max_rows')"))
+	assert.Equal(t, []float64{0.5}, column[float64](t, conn, "SELECT 1::float / 2"))
+	assert.Equal(t, []string{"1"}, column[string](t, conn, "SELECT $1::int = '2'::int AND $1 < 10", 2))
 	assert.Zero(t, r.requests.Load())
+	assert.Equal(t, "22P02", failure(t, conn, "SELECT 1.7::int").Code)
 	assert.Equal(t, []int{4}, column[int](t, conn, "SELECT count(*)"))
 	assert.Len(t, column[int](t, conn, `SELECT "id"`), 4)
 }

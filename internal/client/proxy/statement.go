@@ -3,7 +3,6 @@ package proxy
 import (
 	"cmp"
 	"context"
-	"slices"
 	"strings"
 
 	"github.com/jackc/pgx/v5/pgproto3"
@@ -122,7 +121,11 @@ func (q listing) describe(ctx context.Context) (description, error) {
 	if q.query.Params == 0 && len(r.rows) > 0 { // so that SELECT 1 is a number
 		r.columns.settle(r.rows)
 	}
-	return description{slices.Repeat([]uint32{pgtype.TextOID}, q.query.Params), r.columns}, nil
+	params := make([]uint32, q.query.Params)
+	for i := range params {
+		params[i] = cmp.Or(q.query.Casts[i], pgtype.TextOID)
+	}
+	return description{params, r.columns}, nil
 }
 
 func (q listing) run(ctx context.Context, args []any) (_ *result, err error) {

@@ -2,9 +2,12 @@ package catalog
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/gopdq/gopdq/internal/client/proxy/dialect"
 )
@@ -13,6 +16,8 @@ import (
 type Query struct {
 	text   string
 	Params int
+	// Casts are as in a dialect.Translation.
+	Casts map[int]uint32
 	// Lists says that it reads the catalog, and so needs the server's tables.
 	Lists bool
 }
@@ -50,7 +55,11 @@ func Parse(ctx context.Context, types dialect.Types, s dialect.Statement) *Query
 	if rowwise && !q.Lists {
 		return nil
 	}
-	if listed, _, err := types.Lists(s); err == nil {
+	if translated, err := types.Translate(s); err == nil && !q.Lists {
+		s, q.Casts = translated.Statement, translated.Casts
+	} else if e, ok := errors.AsType[*pgconn.PgError](err); ok && e.Code == dialect.InvalidText && !q.Lists {
+		return nil // and so it is refused, as on a table
+	} else if listed, _, err := types.Lists(s); err == nil {
 		s = listed
 	}
 	q.text = respell(s).String()
