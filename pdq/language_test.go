@@ -21,15 +21,20 @@ func TestRewritingsMeanTheSame(t *testing.T) {
 	for _, where := range []string{
 		"abs(price - 5.5) < 3", "abs(2 - small) >= 2", "4 >= abs(price + 1)", "small + 2 > 5", "7 - small <= 1 + 2", "price - 2 = 3",
 		"small * 2 < 5", "price * -0.5 > 1", "price / 4.0 >= 2", "coalesce(small, 0) < 1", "price > small + 3", "id - 30 < small",
+		"ifnull(small, 0) > 1",
 	} {
 		_, err := s.Query(t.Context(), Query{SQL: "SELECT id WHERE " + where})
 		require.ErrorIs(t, err, ErrQuery, where)
 		rewritten := hint.FindStringSubmatch(err.Error())
 		require.NotNil(t, rewritten, err)
-		result, err := s.Query(t.Context(), Query{SQL: "SELECT id WHERE " + rewritten[1]})
-		require.NoError(t, err, rewritten[1])
-		oracle.Check(t, "SELECT id FROM t WHERE "+where, nil, result.Rows)
+		for _, query := range []string{"SELECT id FROM t WHERE %s", "SELECT id FROM t WHERE NOT (%s)"} {
+			result, err := s.Query(t.Context(), Query{SQL: fmt.Sprintf(query, rewritten[1])})
+			require.NoError(t, err, rewritten[1])
+			oracle.Check(t, fmt.Sprintf(query, where), nil, result.Rows)
+		}
 	}
+	_, err := s.Query(t.Context(), Query{SQL: "SELECT id WHERE day + INTERVAL '1' MONTH >= '2000-03-30'"})
+	require.ErrorContains(t, err, "day >= '2000-03-30' - INTERVAL '1' MONTH (the same but for the last days of a month)")
 }
 
 const guestsCSV = `id,name,born,seen,paid

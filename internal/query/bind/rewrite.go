@@ -124,13 +124,17 @@ func (b *binder) rewriteCall(e *sql.Call, op, bound string) string {
 	x, c := b.source(e.Args[0]), b.operand(e.Args[1])
 	switch {
 	case (e.Func == "coalesce" || e.Func == "ifnull") && len(e.Args) == 2:
-		return fmt.Sprintf("(%s %s %s OR %[1]s IS NULL AND %[4]s %[2]s %[3]s)", x, op, bound, c)
+		return fmt.Sprintf("(%[1]s IS NOT NULL AND %[1]s %[2]s %[3]s OR %[1]s IS NULL AND %[4]s %[2]s %[3]s)", x, op, bound, c) // also under NOT
 	case e.Func == "instr" && op == ">" && bound == "0":
 		return fmt.Sprintf("%s LIKE '%%' || %s || '%%' (for either case of A to Z)", x, c)
 	case e.Func == "interval":
 		sign := map[bool]string{false: "-", true: "+"}
 		_, taken := e.Args[1].(*sql.Negate)
-		return fmt.Sprintf("%s %s %s %s %s", x, op, bound, sign[taken], b.source(e.Args[2]))
+		text := fmt.Sprintf("%s %s %s %s %s", x, op, bound, sign[taken], b.source(e.Args[2]))
+		if unit := e.Args[2].(*sql.Public).X.(*sql.String).Value; unit == "month" || unit == "year" {
+			text += " (the same but for the last days of a month)"
+		}
+		return text
 	}
 	return ""
 }
