@@ -38,6 +38,16 @@ test('it shows the tables, the rows and what the server saw, and keeps its keys'
   assert.doesNotMatch(await page.locator('#traffic').textContent(), /Keys/)
 })
 
+test('it finds the top rows, and names each request', async () => {
+  const page = await logIn(await visit(url))
+  await page.getByLabel('Top rows').check()
+  await ask(page, "SELECT id WHERE born = '2000-01-01' ORDER BY balance DESC LIMIT 2")
+  assert.deepEqual(await cells(page), ['8009', '8008'])
+  const requests = await page.locator('#traffic tbody th').allTextContents()
+  assert.deepEqual(requests, ['Public schema', 'Public expressions', 'Check of the cost', 'Keys, sent once', 'Query and answer'])
+  assert.match(await page.locator('#traffic').textContent(), /Keys, sent once[\d.]+ MB/)
+})
+
 test('it works on a phone, and from the keyboard', async () => {
   const page = await logIn(await visit(url, { viewport: { width: 320, height: 640 } }))
   for (const key of ['Tab', 'Tab', 'Tab', 'Enter']) await page.keyboard.press(key) // past Connect and the query, to the example

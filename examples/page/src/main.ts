@@ -11,6 +11,7 @@ const token = byId('token', HTMLInputElement)
 const ask = byId('ask', HTMLFormElement)
 const sql = byId('sql', HTMLTextAreaElement)
 const maxRows = byId('max-rows', HTMLInputElement)
+const top = byId('top', HTMLInputElement)
 const run = byId('run', HTMLButtonElement)
 const cancel = byId('cancel', HTMLButtonElement)
 const progress = byId('progress', HTMLProgressElement)
@@ -77,6 +78,7 @@ async function query(connection: Connection, signal: AbortSignal): Promise<strin
   const options = {
     signal,
     maxRows: maxRows.value ? maxRows.valueAsNumber : undefined,
+    top: top.checked,
     onProgress: (done: number) => (progress.value = done),
     onExchange: (exchange: Exchange) => {
       exchanges.push(exchange)
@@ -85,8 +87,9 @@ async function query(connection: Connection, signal: AbortSignal): Promise<strin
     },
   }
   // This fetches the schema, so it goes first: a request after the query would tell
-  // the server how long the answer took to read.
-  showShape(await connection.explain(text, [], options))
+  // the server how long the answer took to read. Its errors are left to the query, which
+  // is sent even with a constant that this table refuses, lest the server notice.
+  await connection.explain(text, [], options).then(showShape, () => undefined)
   const result = await connection.query(text, [], options)
   showRows(result)
   showTraffic(exchanges, true)

@@ -26,6 +26,7 @@ const aboutPeople: Example[] = [
   ['A range', "SELECT name, city, born FROM people\nWHERE born BETWEEN '1990-01-01' AND '1990-06-30' ORDER BY born"],
   ['A pattern', "SELECT name, city, balance FROM people WHERE name LIKE 'King%'"],
   ['Totals', "SELECT count(*), avg(balance) FROM people WHERE city = 'Berlin'"],
+  ['Groups', "SELECT city, count(*) FROM people WHERE fold(name) = fold('muller') GROUP BY city"],
 ]
 
 const constants = { text: "'something'", integer: '1', decimal: '1', date: "'2000-01-01'" }

@@ -30,14 +30,18 @@ const purposes: Record<string, string> = {
   tables: 'Public schema',
   blobs: 'Public index',
   evaluate: 'Blinded keys',
+  view: 'Public expressions',
   check: 'Check of the cost',
   keys: 'Keys, sent once',
   query: 'Query and answer',
+  pieces: 'Uploading',
 }
 
-function purposeOf({ url }: Exchange): string {
-  const route = /\/v\d+\/(\w+)/.exec(url)?.[1] ?? ''
-  return purposes[route] ?? route
+/** A long message goes in pieces, which count for the later request that names them. */
+function purposeOf({ url }: Exchange, all: Exchange[] = []): string {
+  const [, route = '', upload] = /\/v\d+\/(\w+)(?:\/([^/]+))?/.exec(url) ?? []
+  const whole = all.find((other) => new URL(other.url).searchParams.get('pieces') === upload)
+  return whole ? purposeOf(whole) : (purposes[route] ?? route)
 }
 
 /** Says what the client does after a request. Only new keys follow a check. */
@@ -52,16 +56,18 @@ function total(exchanges: Exchange[], way: 'sent' | 'received'): string {
 const sampleBytes = 96
 
 export function showTraffic(exchanges: Exchange[], answered = false): void {
+  const each = exchanges.map((exchange) => purposeOf(exchange, exchanges))
+  const withPurpose = (purpose?: string) => exchanges.filter((_, i) => each[i] === purpose)
   const row = (purpose: string) => {
-    const own = exchanges.filter((exchange) => purposeOf(exchange) === purpose)
+    const own = withPurpose(purpose)
     return element('tr', {}, element('th', { scope: 'row' }, purpose),
       element('td', { className: 'number' }, total(own, 'sent')), element('td', { className: 'number' }, total(own, 'received')))
   }
   const heads = ['Request', 'Sent', 'Received'].map((text, i) => element('th', { scope: 'col', className: i ? 'number' : '' }, text))
   const parts: Node[] = [
-    element('table', {}, element('thead', {}, element('tr', {}, ...heads)), element('tbody', {}, ...[...new Set(exchanges.map(purposeOf))].map(row))),
+    element('table', {}, element('thead', {}, element('tr', {}, ...heads)), element('tbody', {}, ...[...new Set(each)].map(row))),
   ]
-  const sent = exchanges.findLast((exchange) => purposeOf(exchange) === purposes.query)?.sent
+  const sent = withPurpose(purposes.query).findLast((exchange) => exchange.sent.length > 0)?.sent
   if (sent) {
     const sample = sent.subarray(sent.length >> 1).subarray(0, sampleBytes)
     parts.push(

@@ -27,7 +27,7 @@ export function showRows({ columns, cells, notes }: Result): void {
 }
 
 export function showProblem(error: unknown): void {
-  const reworded = (text: string) => text.replace(/use maxRows (\d+)/, 'allow at most $1 rows').replace('maxRows', 'the bound of')
+  const reworded = (text: string) => text.replace(/use maxRows (\d+)/, 'allow at most $1 rows').replace('maxRows', 'the bound of').replace('the option top', '“Top rows”')
   const [first = '', ...excerpt] = (error instanceof Error ? error.message : String(error)).split('\n')
   fill('rows')
   fill('problem',
