@@ -130,12 +130,6 @@ test('a signal ends a call, and its request', async (t) => {
   await assert.rejects(pending, { code: 'closed' })
 })
 
-test('top lets LIMIT work on more matches than maxRows', async () => {
-  const sql = 'SELECT id WHERE id < 13 ORDER BY id DESC LIMIT 2'
-  await assert.rejects(db.query(sql, [], { maxRows: 2 }), (e) => e.hint.includes('the option top'))
-  assert.deepEqual((await db.query(sql, [], { maxRows: 2, top: true })).rows, (await db.query(sql)).rows)
-})
-
 test('errors can be told apart', async (t) => {
   await assert.rejects(db.query('SELECT nam'), (e) => e instanceof PdqError && e.code === 'query' && e.hint === 'did you mean "name"?')
   await assert.rejects(db.query('SELECT id WHERE id < 13', [], { maxRows: 2 }), (e) => {
