@@ -3,6 +3,7 @@ package bind
 import (
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
 	"github.com/gopdq/gopdq/internal/data/expr"
@@ -90,7 +91,7 @@ func (b *binder) items(list []sql.Expr, in scope) (all []term, given bool, err e
 		if err != nil {
 			return nil, false, err
 		}
-		if one.Collated() { // SQLite heeds it only in a list of one
+		if strings.HasPrefix(one.Op, "collate ") { // SQLite heeds it only in a list of one
 			return nil, false, b.errorf(item, "COLLATE within a list is not supported").WithHint("put it before IN, as in name COLLATE NOCASE IN ('a', 'b')")
 		}
 		all = append(all, one)
