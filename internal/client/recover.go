@@ -85,14 +85,14 @@ func decomp(p *plan.Plan, find field.RootFinder, sums [][]uint64) (rows [][]valu
 	if err != nil {
 		return nil, 0, err
 	}
-	positions, err := field.ReconstIdx(f, sums[0], p.Schema.Rows, find)
+	positions, system, err := locate(p, f, find, sums)
 	if err != nil {
 		return nil, 0, err
 	}
 	rows = make([][]value.Value, matches)
-	reader := words.NewReader(f, positions)
+	reader := words.NewReader(system, positions)
 	for _, column := range p.Words.Fields {
-		found, err := reader.Column(column.Column, p.Words.Words[column.From:column.To], sums[column.From:column.To])
+		found, err := reader.Column(column.Column, p.Words.Words[column.From:column.To], column.From)
 		if err != nil {
 			return nil, 0, err
 		}

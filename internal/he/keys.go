@@ -160,3 +160,10 @@ func (l *KeyList) Need(s KeySpec) {
 	}
 	*l = append(*l, s)
 }
+
+// Sorted returns the keys in an order that does not depend on when each was needed.
+func (l *KeyList) Sorted() []KeySpec {
+	return slices.SortedFunc(slices.Values(*l), func(a, b KeySpec) int {
+		return cmp.Or(cmp.Compare(a.Kind, b.Kind), cmp.Compare(a.Galois, b.Galois), cmp.Compare(a.LogN, b.LogN))
+	})
+}

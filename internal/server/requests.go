@@ -124,7 +124,7 @@ func (s *Server) accept(ctx context.Context, r *request, t *Served, header *api.
 	if !pinned || !held {
 		return nil, nil, fault.ErrUnknownKeys
 	}
-	if set.Spec.Digest() != j.Keys.Digest() {
+	if !set.Spec.Covers(j.Keys) {
 		return nil, nil, fault.New(fault.ErrDamaged, "the query names keys that are for other parameters")
 	}
 	return j, set, s.options.Quota.Check(ctx, j.units)

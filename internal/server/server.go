@@ -116,6 +116,9 @@ func New(o Options) (*Server, error) {
 	o.MaxWork = cmp.Or(o.MaxWork, 10*time.Minute)
 	o.Logger = cmp.Or(o.Logger, slog.New(slog.DiscardHandler))
 	s := &Server{options: o, Cache: cache.New(0), views: newViewCache(), keyrings: map[[2]string]*index.Keyring{}}
+	if o.Memory == 0 {
+		s.Cache.PacedBytes = defaultScanBytes
+	}
 	s.Pool, s.handler = newPool(&o, s.Cache), sync.OnceValue(s.newHandler)
 	s.tables.Store(new([]*Served))
 	if err := s.guard(); err != nil {
@@ -150,6 +153,10 @@ func (s *Server) publicLimits(tables []*Served) *schema.Limits {
 	}
 	return limits
 }
+
+// defaultScanBytes bounds the plaintexts that are kept for scans, unless the owner names a
+// budget. A large table would take all there is, to be faster by a fifth.
+const defaultScanBytes = 1536 << 20
 
 func newPool(o *Options, plaintexts *cache.Cache) *admit.Pool[*keyset.Set] {
 	limits := admit.Limits{

@@ -111,7 +111,7 @@ func (s *Server) checkSources(sources []Source) error {
 
 // publish fixes the schema.
 func (t *Served) publish() (err error) {
-	t.Schema.Echoes, t.Schema.Views = true, t.readable != nil
+	t.Schema.Revised, t.Schema.Views = true, t.readable != nil
 	t.Published, err = t.Schema.Publish()
 	t.Digest = schema.DigestOfBytes(t.Published)
 	t.gzipped = sync.OnceValue(func() []byte { return handler.Gzip(t.Published) })

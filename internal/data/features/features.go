@@ -21,6 +21,7 @@ type Table struct {
 	// First is the number of rows that come before these, if they are a shard's.
 	First int
 
+	schema       *schema.Schema
 	rows         int
 	fingerprints []func() cells.Limbs
 	texts        []func() *text
@@ -34,7 +35,7 @@ type text struct {
 
 // New returns the features of a table with its schema.
 func New(s *schema.Schema, t *table.Table) *Table {
-	x := &Table{Columns: cells.Columns(s, t), rows: t.Rows}
+	x := &Table{Columns: cells.Columns(s, t), schema: s, rows: t.Rows}
 	for _, c := range x.Columns {
 		x.fingerprints = append(x.fingerprints, sync.OnceValue(func() cells.Limbs { return fingerprints(c.Source, t.Rows, s.Salt) }))
 		x.texts = append(x.texts, sync.OnceValue(func() *text { return spell(c, t.Rows) }))

@@ -34,9 +34,12 @@ func (c *Column) describeText(source *table.Column, rows int, secret, listed boo
 		}
 	}
 	c.Bytes, c.Chars = longest(source, rows), 1
+	var lengths [countedChars + 1]int
 	for row := range rows {
 		text := source.String(row)
-		c.Chars = max(c.Chars, utf8.RuneCountInString(text))
+		chars := utf8.RuneCountInString(text)
+		c.Chars = max(c.Chars, chars)
+		lengths[min(chars, countedChars)]++
 		for k := 0; !secret && len(text) > TierBytes<<k; k++ {
 			if k == len(c.Longer) {
 				c.Longer = append(c.Longer, 0)
@@ -58,6 +61,29 @@ func (c *Column) describeText(source *table.Column, rows int, secret, listed boo
 	c.KeyBits, c.CellBits = 8*c.Bytes, c.LengthBits()+8*c.Bytes
 	if listed {
 		c.cutTails(source, rows)
+	}
+	if listed && !secret {
+		c.rankLengths(lengths[:])
+	}
+}
+
+const (
+	// countedChars is the length from which Content.Beyond tells no cells apart.
+	countedChars = 1024
+	// beyondCount is its most entries: the last is for half of the largest ring.
+	beyondCount = 16
+)
+
+// rankLengths sets Beyond from the number of cells of each length.
+func (c *Column) rankLengths(lengths []int) {
+	longer := 0
+	for chars, count := range slices.Backward(lengths) {
+		if chars == countedChars {
+			chars = c.Chars
+		}
+		for longer += count; longer > 1<<len(c.Beyond) && len(c.Beyond) < beyondCount; {
+			c.Beyond = append(c.Beyond, chars)
+		}
 	}
 }
 

@@ -21,8 +21,8 @@ type Schema struct {
 	Columns []Column `json:"columns"`
 	// Salt keys the fingerprints of text. It is drawn anew for each load.
 	Salt []byte `json:"salt"`
-	// Echoes says that the server takes plan.Choice.Echoed.
-	Echoes bool `json:"echoes,omitempty"`
+	// Revised says that the server takes the fields of plan.Choice that protocol 1 lacks.
+	Revised bool `json:"revised,omitempty"`
 	// Views says that the server takes a shape.View of the table.
 	Views bool `json:"views,omitempty"`
 	// Limits are those that the server holds a query to, if it has any.
@@ -119,6 +119,8 @@ type Content struct {
 	Tails [][]byte `json:"tails,omitempty"`
 	// Longer[k] counts the cells of more than TierBytes<<k bytes.
 	Longer []int `json:"longer,omitempty"`
+	// Beyond[k] bounds the characters of all cells but the 2^k longest.
+	Beyond []int `json:"beyond,omitempty"`
 }
 
 // RankBytes is the width of a key's rank among the Tails, from 1; 0 is no tail.

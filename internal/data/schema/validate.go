@@ -60,7 +60,8 @@ func (s *Encryption) validate() error {
 
 func (c *Column) validContent(encrypted bool) bool {
 	ok := within(c.Scale, 0, maxNumberBits) && within(c.Bytes, 0, maxCellBytes) && within(c.Chars, 0, maxCellBytes) &&
-		within(c.CharBits, 0, 21) && len(c.Longer) < 24 && !slices.ContainsFunc(c.Longer, func(n int) bool { return n < 0 })
+		within(c.CharBits, 0, 21) && len(c.Longer) < 24 && len(c.Beyond) <= beyondCount &&
+		!slices.ContainsFunc(slices.Concat(c.Longer, c.Beyond), func(n int) bool { return n < 0 })
 	if c.Values != nil {
 		ok = ok && len(c.Values) > 0 && c.KeyBits <= 32 && len(c.Values)+c.First() <= 1<<c.KeyBits &&
 			(encrypted || c.Kind == table.Text && len(c.Values) <= maxValues)

@@ -53,3 +53,35 @@ func (c *Column) Bytes() int64 {
 	const bigBytes = 48
 	return int64(len(c.Data)) + int64(len(c.Nulls)) + 8*int64(len(c.Ints)+len(c.Ends)) + bigBytes*int64(len(c.Bigs))
 }
+
+// Gather returns the cells of these rows. The row -1 holds the
+// empty text or the first row's number, since the column may have no NULL.
+func (c *Column) Gather(rows []int32) *Column {
+	out := *c
+	out.Nulls, out.Ints, out.Bigs = pick(c.Nulls, rows), pick(c.Ints, rows), pick(c.Bigs, rows)
+	if c.Kind != Text {
+		return &out
+	}
+	var data strings.Builder
+	data.Grow(len(c.Data))
+	out.Ends = make([]int, len(rows))
+	for i, row := range rows {
+		if row >= 0 {
+			data.WriteString(c.String(int(row)))
+		}
+		out.Ends[i] = data.Len()
+	}
+	out.Data = data.String()
+	return &out
+}
+
+func pick[T any](cells []T, rows []int32) []T {
+	if cells == nil {
+		return nil
+	}
+	out := make([]T, len(rows))
+	for i, row := range rows {
+		out[i] = cells[max(row, 0)]
+	}
+	return out
+}

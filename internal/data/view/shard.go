@@ -46,7 +46,7 @@ func (v *View) Slice(read []int, from, to int, stored func(column int) (*table.C
 			}
 		}
 		if moved {
-			c = gather(c, v.slots[from:to])
+			c = c.Gather(v.slots[from:to])
 		} else if !own {
 			c = c.Slice(from, to)
 		}

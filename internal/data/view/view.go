@@ -6,7 +6,6 @@ import (
 	"context"
 	"math/rand/v2"
 	"slices"
-	"strings"
 
 	"github.com/gopdq/gopdq/internal/data/expr"
 	"github.com/gopdq/gopdq/internal/data/schema"
@@ -104,42 +103,10 @@ func (v *View) Table(read []int) *table.Table {
 	for i, c := range t.Columns[:len(t.Columns)-1] {
 		t.Columns[i] = nil
 		if slices.Contains(read, i) {
-			t.Columns[i] = gather(c, v.slots)
+			t.Columns[i] = c.Gather(v.slots)
 		}
 	}
 	return t
-}
-
-// gather returns a column's cells in the order of the slots. An empty slot holds the
-// empty text or the first row's number, since the column may have no NULL.
-func gather(c *table.Column, slots []int32) *table.Column {
-	out := *c
-	out.Nulls, out.Ints, out.Bigs = pick(c.Nulls, slots), pick(c.Ints, slots), pick(c.Bigs, slots)
-	if c.Kind != table.Text {
-		return &out
-	}
-	var data strings.Builder
-	data.Grow(len(c.Data))
-	out.Ends = make([]int, len(slots))
-	for i, row := range slots {
-		if row >= 0 {
-			data.WriteString(c.String(int(row)))
-		}
-		out.Ends[i] = data.Len()
-	}
-	out.Data = data.String()
-	return &out
-}
-
-func pick[T any](cells []T, slots []int32) []T {
-	if cells == nil {
-		return nil
-	}
-	out := make([]T, len(slots))
-	for i, row := range slots {
-		out[i] = cells[max(row, 0)]
-	}
-	return out
 }
 
 // Filled reports whether a row stands in a slot.

@@ -92,6 +92,16 @@ func (e *Encoder) Encode(coeffs he.Coeffs, values he.SlotVector) {
 	e.public.INTT(coeffs, e.gather(coeffs, values))
 }
 
+// Reordered returns an encoder whose Encode gives slot i the value at order[i].
+func (e *Encoder) Reordered(order []uint16) *Encoder {
+	other := *e
+	other.slotAt = make([]uint32, len(e.slotAt))
+	for place, slot := range e.slotAt {
+		other.slotAt[place] = uint32(order[slot])
+	}
+	return &other
+}
+
 // EncodePrivate is Encode for secret values, which stay out of our own kernels.
 func (e *Encoder) EncodePrivate(coeffs he.Coeffs, values he.SlotVector) {
 	e.private.INTT(e.gather(coeffs, values), coeffs)

@@ -50,6 +50,8 @@ type node struct {
 	rescale  bool // drop a prime afterwards
 	unit     bool // and come out with scale 1
 
+	guard int // see Builder.Guard
+
 	raw    bool // the noise of a product, not yet rescaled
 	shared bool // the same for every block of rows
 	depth  int  // primes used on the way here
@@ -67,6 +69,10 @@ const lookupChunk = 128
 
 // Builder collects nodes in the order in which they will run.
 type Builder struct {
+	// Revised allows what protocol 1 lacks: splits without keys of their own, and a
+	// shorter test for zero. Set it before the first node.
+	Revised bool
+
 	budget
 	f       field.Field
 	nodes   []node
@@ -133,6 +139,10 @@ func (b *Builder) Product(xs, ys []Wire) Wire {
 func (b *Builder) Rotate(x Wire, galois uint64) Wire {
 	return b.add(node{op: OpRotate, args: []Wire{x}, galois: galois})
 }
+
+// Guard marks a wire that is 0 in every block of rows which fails a test, so that the
+// server may skip the work for it there. The caller numbers its tests from 1.
+func (b *Builder) Guard(w Wire, test int) { b.nodes[w].guard = test }
 
 func (b *Builder) residue(x int64) uint64 {
 	p := int64(b.f.P())

@@ -13,6 +13,7 @@ type Circuit struct {
 	logN    int
 	nodes   []node
 	entries int
+	revised bool
 }
 
 // Entries travel as coefficients of query ciphertexts. One automorphism splits
@@ -81,7 +82,7 @@ func (b *Builder) Finish(output Wire, logN int) (*Circuit, error) {
 			}
 		}
 	}
-	c := &Circuit{f: b.f, logN: logN, entries: b.entries, nodes: make([]node, 0, output+1+2*b.entries)}
+	c := &Circuit{f: b.f, logN: logN, entries: b.entries, revised: b.Revised, nodes: make([]node, 0, output+1+2*b.entries)}
 	tree, moved := make(map[branch]Wire, 3*b.entries), make([]Wire, output+1)
 	for w, n := range b.nodes[:output+1] {
 		if !used[w] || n.op == opEntry || n.op == OpFeature {
@@ -142,7 +143,11 @@ func (c *Circuit) expand(tree map[branch]Wire, at branch) Wire {
 	n := node{op: OpQuery, index: at.query}
 	if at.image {
 		source := c.expand(tree, branch{at.query, at.coefficient, at.splits, false})
-		n = node{op: OpRotate, args: []Wire{source}, galois: 1<<(c.logN-at.splits) + 1}
+		galois, times := splitter(c.logN, at.splits, c.revised)
+		for range times - 1 {
+			source = c.add(node{op: OpRotate, args: []Wire{source}, galois: galois, shared: true})
+		}
+		n = node{op: OpRotate, args: []Wire{source}, galois: galois}
 	} else if j := at.splits - 1; j >= 0 {
 		parent := branch{at.query, at.coefficient &^ (1 << j), j, false}
 		n = node{op: OpLinear, args: []Wire{c.expand(tree, parent), 0}, coefs: []uint64{1, 1}}

@@ -48,36 +48,3 @@ func (b *Builder) Join(gate func(x, y Wire) Wire, wires []Wire) Wire {
 	}
 	return tree.Root()
 }
-
-// IsZero returns 1 where the raw wire is 0, and 0 where it is 1 to d.
-//
-// That is Π (h-j)/(-j). Factors j and d+1-j multiply to u + j(d+1-j), where
-// u = h(h-d-1), and two of those to a quadratic in u. So it takes d/4 + 1
-// products, in depth log d.
-func (b *Builder) IsZero(raw Wire, d int) Wire {
-	if d == 1 {
-		return b.Reduce(1, Term{raw, -1})
-	}
-	h := b.Reduce(0, Term{raw, 1})
-	square := b.Product([]Wire{h}, []Wire{h})
-	pair := func(j int) int64 { return int64(j * (d + 1 - j)) }
-	tree := b.NewTree(b.And)
-	if d >= 4 {
-		u := b.Reduce(0, Term{square, 1}, Term{h, -int64(d + 1)})
-		uu := b.Product([]Wire{u}, []Wire{u})
-		for j := 1; j < d/2; j += 2 {
-			tree.Push(b.Reduce(pair(j)*pair(j+1), Term{uu, 1}, Term{u, pair(j) + pair(j+1)}))
-		}
-	}
-	if d/2%2 == 1 {
-		tree.Push(b.Reduce(pair(d/2), Term{square, 1}, Term{h, -int64(d + 1)}))
-	}
-	if d%2 == 1 {
-		tree.Push(b.Sum(-int64(d+1)/2, Term{h, 1}))
-	}
-	atZero := uint64(1)
-	for j := 1; j <= d; j++ {
-		atZero = b.f.Mul(atZero, b.residue(-int64(j)))
-	}
-	return b.Affine(tree.Root(), int64(b.f.Inv(atZero)))
-}

@@ -9,6 +9,8 @@ type Instruction struct {
 	Level int
 	// Shared says that the result is the same for every block of rows.
 	Shared bool
+	// Guard, if not 0, is that of Builder.Guard.
+	Guard int
 
 	Index  int    // of the query ciphertext or the feature
 	Galois uint64 // of a rotation
@@ -32,7 +34,7 @@ func (c *Circuit) Len() int { return len(c.nodes) }
 func (p *Program) Instruction(w Wire) Instruction {
 	n := &p.nodes[w]
 	return Instruction{
-		Op: n.op, Args: n.args, Level: p.base + n.input(), Shared: n.shared, Index: n.index, Galois: n.galois,
+		Op: n.op, Args: n.args, Level: p.base + n.input(), Shared: n.shared, Guard: n.guard, Index: n.index, Galois: n.galois,
 		Factors: p.factors[w], Constant: p.constants[w], Shift: n.shift, Rescale: n.rescale,
 		Seconds: p.seconds(n), Bytes: p.bytes(n),
 	}

@@ -1,6 +1,9 @@
 package field
 
-import "fmt"
+import (
+	"fmt"
+	"slices"
+)
 
 var errSpare = fmt.Errorf("%w: a spare sum disagrees with the others", ErrInconsistent)
 
@@ -33,4 +36,31 @@ func newton(f Field, w []uint64) []uint64 {
 		g[l-k] = f.Mul(f.Neg(f.Inv(uint64(k))), dot(f, g[l-k+1:], w))
 	}
 	return g
+}
+
+// ReconstCounts is ReconstIdx for a vector of counts, whose total w[0] is below len(w).
+// It returns the positions that are not 0, ascending, and their counts. Newton's
+// polynomial then has repeated roots, so it is tried at every position: n is small.
+func ReconstCounts(f Field, w []uint64, n int) (positions, counts []uint64, err error) {
+	if err := f.checkSums(w, n); err != nil {
+		return nil, nil, err
+	}
+	if len(w) == 0 || w[0] >= uint64(len(w)) {
+		return nil, nil, fmt.Errorf("%w: %d sums are too few for their count", ErrInconsistent, len(w))
+	}
+	values := make([]uint64, n)
+	for _, coeff := range slices.Backward(newton(f, w[1:w[0]+1])) {
+		for i, x := range values {
+			values[i] = f.Reduce(x*uint64(i+1) + coeff)
+		}
+	}
+	for i, x := range values {
+		if x == 0 {
+			positions = append(positions, uint64(i+1))
+		}
+	}
+	// If these alone give all the sums, the polynomial has no other factor, and
+	// the counts are the multiplicities of its roots.
+	counts, err = NewSolver(f, positions).Reconst(w)
+	return positions, counts, err
 }

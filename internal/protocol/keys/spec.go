@@ -5,6 +5,7 @@ package keys
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/he"
@@ -64,6 +65,20 @@ const maxKeys = 512
 
 // Digest identifies the spec. Plans with equal specs can share their keys.
 func (s *Spec) Digest() string { return schema.DigestOf(s) }
+
+// Covers reports whether the set has the rings and every key of another.
+func (s *Spec) Covers(needed *Spec) bool {
+	covers := func(held, wanted []he.KeySpec) bool {
+		return !slices.ContainsFunc(wanted, func(want he.KeySpec) bool {
+			return !slices.ContainsFunc(held, func(key he.KeySpec) bool {
+				key.Level = min(key.Level, want.Level) // a key serves the levels below its own
+				return key == want
+			})
+		})
+	}
+	return s.Engine == needed.Engine && s.Big.Equal(needed.Big) && s.CompLogN == needed.CompLogN && s.CompLevel == needed.CompLevel &&
+		covers(s.Match, needed.Match) && covers(s.Comp, needed.Comp)
+}
 
 // Entry is one key of a set.
 type Entry struct {

@@ -25,7 +25,11 @@ import (
 type Matcher struct {
 	*circuit.Circuit
 	Features []Feature
-	fills    []fill
+	// Guards are the tests of circuit.Builder.Guard, from number 1 on.
+	Guards []Guard
+	// Sorted, if not nil, is a column by whose length the rows must stand, longest first.
+	Sorted *int
+	fills  []fill
 }
 
 // fill writes the entries of one leaf, which start out as 0.
@@ -47,6 +51,7 @@ type compiler struct {
 	logN            int
 	digitBits       int
 	fingerprintBits int
+	sortable        bool
 	matcher         *Matcher
 	// known holds the features that the current leaf has made. Sharing them more
 	// widely would keep them in memory for long.
@@ -61,6 +66,9 @@ type Options struct {
 	LogN      int
 	DigitBits int
 	Claim     circuit.Claim
+	// Revised is that of circuit.Builder, and Sortable says that the server may also
+	// put the rows in another order.
+	Revised, Sortable bool
 }
 
 // Compile builds the circuit of a valid condition.
@@ -71,7 +79,9 @@ func Compile(t *schema.Schema, where *shape.Condition, o Options) (*Matcher, err
 	c := &compiler{
 		Builder: circuit.NewBuilder(o.Field, o.Claim), storage: o.Storage, schema: t, logN: o.LogN,
 		digitBits: o.DigitBits, fingerprintBits: FingerprintBits(t.Rows, where), matcher: &Matcher{},
+		sortable: o.Revised && o.Sortable,
 	}
+	c.Revised = o.Revised
 	finished, err := c.Finish(c.wire(c.condition(where)), o.LogN)
 	c.matcher.Circuit = finished
 	return c.matcher, err

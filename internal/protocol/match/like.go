@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/gopdq/gopdq/internal/data/value"
-	"github.com/gopdq/gopdq/internal/he/slots"
 	"github.com/gopdq/gopdq/internal/protocol/circuit"
 	"github.com/gopdq/gopdq/internal/protocol/shape"
 )
@@ -59,46 +58,14 @@ func (c *compiler) like(where *shape.Condition) (test, fill) {
 // clear of the pattern's two ends.
 func (c *compiler) middle(where *shape.Condition) (circuit.Wire, func(value.Pattern, []int64, bool)) {
 	parts, last := where.Parts, len(where.Parts)-1
-	offsets := max(1, c.schema.Columns[where.Column].Chars+1-shape.LeastPart(parts[last-1]))
-	// A table that fills only part of a ciphertext stands in it several times, and
-	// each lane tries another stretch of offsets. Rotations then join the lanes.
-	lane, stride := 0, offsets
-	if width := max(2, shape.PadList(c.schema.Rows)); last == 2 && width < 1<<c.logN {
-		lanes := min(1<<c.logN/width, shape.PadList(offsets))
-		lane, stride = width, (offsets+lanes-1)/lanes
-	}
-	if !c.Reserve(circuit.NodeSize * (stride - last)) { // each offset gets a lookup
-		stride = 0 // the circuit will be refused
-	}
+	s := c.newSearch(where.Column, shape.LeastPart(parts[last-1]))
 	windows, lengths := make([]*window, last), make([]int, last)
-	found := c.NewTree(c.Or)
-	var free []circuit.Wire // free[i]: the earlier runs can all end at or before i
-	for r := 1; r < last; r++ {
+	open := func(r int) *window {
 		windows[r] = c.newWindow(where.Column, parts[r], 0,
 			parts[r]+parts[last]*int(count(r == last-1)), parts[0]*int(count(r == 1)))
-		starts := make([]circuit.Wire, stride)
-		c.sweep(windows[r], r-1, stride, lane, stride, func(i int, t test) {
-			starts[i] = c.wire(t)
-			if r > 1 {
-				starts[i] = c.And(starts[i], free[i])
-			}
-			if r == last-1 {
-				found.Push(starts[i])
-			}
-		})
-		if r < last-1 {
-			lengths[r] = c.Entries()
-			free = c.after(starts, r-1, parts[r])
-		}
+		return windows[r]
 	}
-	if c.Full() || last-2 >= stride {
-		found.Push(c.value(c.newTables(nil))) // more runs than characters: 0
-	}
-	result := found.Root()
-	for width := lane; width > 0 && width/lane*stride < offsets && !c.Full(); width *= 2 {
-		result = c.Or(result, c.Rotate(result, slots.Galois(c.logN, width/2, false)))
-	}
-	return result, func(p value.Pattern, entries []int64, possible bool) {
+	set := func(p value.Pattern, entries []int64, possible bool) {
 		for r := 1; r < last; r++ {
 			need := len(p[r]) + len(p[last])*int(count(r == last-1))
 			windows[r].set(entries, p[r], nil, len(p[0])*int(count(r == 1)), func(n int) bool { return possible && n >= need })
@@ -106,7 +73,37 @@ func (c *compiler) middle(where *shape.Condition) (circuit.Wire, func(value.Patt
 				entries[lengths[r]+len(p[r])-1] = 1
 			}
 		}
+		s.set(entries)
 	}
+	if last == 2 {
+		return s.anywhere(open(1)), set
+	}
+	offsets := s.offsets
+	if !c.Reserve(circuit.NodeSize * (offsets - last)) { // each offset gets a lookup
+		offsets = 0 // the circuit will be refused
+	}
+	found := c.NewTree(s.or)
+	var free []circuit.Wire // free[i]: the earlier runs can all end at or before i
+	for r := 1; r < last; r++ {
+		starts := make([]circuit.Wire, offsets)
+		c.sweep(open(r), r-1, offsets, 0, offsets, func(i int, t test) {
+			starts[i] = c.wire(t)
+			if r > 1 {
+				starts[i] = c.And(starts[i], free[i])
+			}
+			if r == last-1 {
+				found.Push(s.guard(starts[i], i+s.least))
+			}
+		})
+		if r < last-1 {
+			lengths[r] = c.Entries()
+			free = c.after(starts, r-1, parts[r])
+		}
+	}
+	if c.Full() || last-2 >= offsets {
+		found.Push(c.value(c.newTables(nil))) // more runs than characters: 0
+	}
+	return found.Root(), set
 }
 
 // after returns, for each offset past first, whether a run of secret length up

@@ -11,7 +11,7 @@ const (
 
 // Tiles cuts the words, in the order of their outputs, into those that share a pass.
 func (l *Layout) Tiles() (tiles [][]int) {
-	words := l.order()
+	words := l.Order()
 	for len(words) > 0 {
 		groups, n := l.Groups(words[0]), 1
 		for n < min(len(words), maxTileWords, maxTileOutputs/groups) && l.Groups(words[n]) == groups {
@@ -49,7 +49,20 @@ func (l *Layout) OutputSeconds() float64 {
 
 // Cost estimates the seconds and the memory of Mask and TraceComp.
 func (l *Layout) Cost() (seconds float64, bytes int64) {
-	held := 0 // plaintexts, or halves of ciphertexts
+	work := l.passes
+	if l.Fold != nil {
+		work = l.folding
+	}
+	seconds, held := work()
+	seconds += l.OutputSeconds() * float64(l.outputs())
+	held += 2*l.Parts() + 2*min(l.outputs(), l.Capacity())
+	const packetBytes = 32 // for each coefficient: both halves as numbers, and as bytes
+	return seconds, int64(held)*cost.Model{Params: l.Small}.Bytes(l.Level) + int64(ceilDiv(l.outputs(), l.Capacity()))*int64(l.Final.N())*packetBytes
+}
+
+// passes estimates the passes over the table, and the plaintexts or halves of
+// ciphertexts that they hold.
+func (l *Layout) passes() (seconds float64, held int) {
 	for _, words := range l.Tiles() {
 		groups := l.Groups(words[0])
 		for from := 0; from < groups; from += l.GroupsAtOnce() {
@@ -64,9 +77,5 @@ func (l *Layout) Cost() (seconds float64, bytes int64) {
 		perPart := len(words) + steps*(4+min(groups, l.GroupsAtOnce()))
 		held = max(held, 2*len(words)*groups+min(l.Batch(), l.Parts())*perPart)
 	}
-	seconds += l.OutputSeconds() * float64(l.outputs())
-	seconds += l.Mask.once(l) * float64(l.Parts())
-	held += 2*l.Parts() + 2*min(l.outputs(), l.Capacity())
-	const packetBytes = 32 // for each coefficient: both halves as numbers, and as bytes
-	return seconds, int64(held)*cost.Model{Params: l.Small}.Bytes(l.Level) + int64(ceilDiv(l.outputs(), l.Capacity()))*int64(l.Final.N())*packetBytes
+	return seconds + l.Mask.once(l)*float64(l.Parts()), held
 }

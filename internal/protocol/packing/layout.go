@@ -38,6 +38,8 @@ type Layout struct {
 	// in other words, are multiples of sum 0. They check a count beyond the bound,
 	// which no power sum does.
 	Echoed bool
+	// Fold, if not nil, has the bounds of package fold, and goes with Folded.
+	Fold []int
 	// Grouped says that rows share their positions in power sums.
 	Grouped bool
 
@@ -102,9 +104,9 @@ func (l *Layout) Galois() []uint64 {
 // Groups returns the number of outputs of a word.
 func (l *Layout) Groups(word int) int { return l.Summary.groups(l, word) }
 
-// order returns the words as their outputs follow one another: those with the
+// Order returns the words as their outputs follow one another: those with the
 // most groups first, and otherwise by number.
-func (l *Layout) order() []int {
+func (l *Layout) Order() []int {
 	words := make([]int, len(l.Sums))
 	for i := range words {
 		words[i] = i

@@ -9,7 +9,7 @@ import (
 )
 
 // Mask is the way in which the index vector meets the table's words: ClearMask,
-// EncryptedMask or Paired.
+// EncryptedMask, FoldedMask or Paired.
 type Mask interface {
 	// Primes returns how many primes it uses up before the ring switch.
 	Primes() int
@@ -17,6 +17,8 @@ type Mask interface {
 	Vectors() int
 
 	keys(l *Layout, keys *he.KeyList)
+	// product follows noise from the index vector to the prime that it uses up, if any.
+	product(l *Layout, x float64) float64
 	// before follows noise from the index vector to the ring switch, and after
 	// adds Mask's share to the noise of the sums.
 	before(l *Layout, x float64) float64
@@ -40,10 +42,11 @@ func (ClearMask) Primes() int { return 0 }
 // Vectors is 1.
 func (ClearMask) Vectors() int { return 1 }
 
-func (ClearMask) keys(*Layout, *he.KeyList)           {}
-func (ClearMask) before(_ *Layout, x float64) float64 { return x }
-func (ClearMask) after(l *Layout, x float64) float64  { return x * noise.Model{Params: l.Small}.Plain() }
-func (ClearMask) once(l *Layout) float64              { return l.SwitchSeconds() }
+func (ClearMask) keys(*Layout, *he.KeyList)            {}
+func (ClearMask) product(_ *Layout, x float64) float64 { return x }
+func (ClearMask) before(_ *Layout, x float64) float64  { return x }
+func (ClearMask) after(l *Layout, x float64) float64   { return x * noise.Model{Params: l.Small}.Plain() }
+func (ClearMask) once(l *Layout) float64               { return l.SwitchSeconds() }
 
 // batch gives the product an inner index of 16 or more, over which it spreads the
 // cost of reading and reducing its sums.
@@ -68,9 +71,14 @@ func (EncryptedMask) keys(l *Layout, keys *he.KeyList) {
 	keys.Need(he.KeySpec{Kind: he.Relin, Level: l.Entry(), Special: len(l.Big.P)})
 }
 
-func (EncryptedMask) before(l *Layout, x float64) float64 {
+func (EncryptedMask) product(l *Layout, x float64) float64 {
 	big := noise.Model{Params: l.Big}
-	return big.Rescale(math.Hypot(big.Product(x, big.Fresh()), big.KeySwitch(l.Entry(), len(l.Big.P))), l.Entry())
+	return big.Product(x, big.Fresh())
+}
+
+func (e EncryptedMask) before(l *Layout, x float64) float64 {
+	big := noise.Model{Params: l.Big}
+	return big.Rescale(math.Hypot(e.product(l, x), big.KeySwitch(l.Entry(), len(l.Big.P))), l.Entry())
 }
 
 func (EncryptedMask) after(_ *Layout, x float64) float64 { return x }

@@ -25,6 +25,9 @@ type Noise struct {
 // Noise follows an index vector of that noise through Mask and TraceComp.
 func (l *Layout) Noise(x float64) Noise { return l.noise(x, l.alignment(), 1) }
 
+// Masked returns the noise that Mask's own prime must divide, for an index vector of noise x.
+func (l *Layout) Masked(x float64) float64 { return l.Mask.product(l, x) }
+
 // Fit is Noise for rings that another party chose. Where they have no room for
 // parts that all repeat, it allows for as many as they have room for.
 func (l *Layout) Fit(x float64) Noise {

@@ -12,7 +12,7 @@ import (
 	"github.com/gopdq/gopdq/internal/he/noise"
 )
 
-// Summary is what an answer holds of each masked word: PowerSums or Totals.
+// Summary is what an answer holds of each masked word: PowerSums, Folded or Totals.
 type Summary interface {
 	// groups returns the number of a word's outputs, and checks that of the
 	// outputs that follow all words.
@@ -31,6 +31,10 @@ type Summary interface {
 // work is the estimated seconds for one part: to rotate one vector, to multiply
 // one word in the clear into it, and to sum all words.
 type work struct{ rotate, mask, product float64 }
+
+// hoisted is the share of a key switch that a rotation costs where several of one
+// ciphertext share its decomposition.
+const hoisted = 0.6
 
 // PowerSums are Σ d_i·i^j for j from 0 up, from which the client recovers rows.
 type PowerSums struct{}
@@ -55,10 +59,9 @@ func (PowerSums) noise(l *Layout, x float64) float64 {
 }
 
 func (PowerSums) work(l *Layout, words, groups int) work {
-	// Rotations of one ciphertext share its decomposition, and so cost this much
-	// of a key switch each. A mask is permuted and multiplied in for every step,
-	// which takes about four terms of the product.
-	const hoisted, maskTerms = 0.6, 4
+	// A mask is permuted and multiplied in for every step, which takes about four
+	// terms of the product.
+	const maskTerms = 4
 	m, steps := cost.Model{Params: l.Small}, float64(l.Steps())
 	return work{
 		rotate:  hoisted * m.KeySwitch(l.Level, 1) * (steps - 1),

@@ -45,7 +45,7 @@ func (l *Layout) Unpack(secret he.Secret, packets []Packet, scale uint64) ([][]u
 		}
 	}
 	words := make([][]uint64, len(l.Sums))
-	for _, word := range l.order() {
+	for _, word := range l.Order() {
 		n := l.Groups(word) * l.Baby
 		words[word], sums = sums[:n], sums[n:]
 	}

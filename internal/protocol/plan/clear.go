@@ -9,6 +9,7 @@ import (
 	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/he/noise"
 	"github.com/gopdq/gopdq/internal/protocol/circuit"
+	"github.com/gopdq/gopdq/internal/protocol/fold"
 	"github.com/gopdq/gopdq/internal/protocol/keys"
 	"github.com/gopdq/gopdq/internal/protocol/match"
 	"github.com/gopdq/gopdq/internal/protocol/packing"
@@ -62,8 +63,9 @@ func (inTheClear) choose(s planner) (*Plan, error) {
 		if !found || c.Validate() != nil || math.IsInf(c.price, 1) {
 			continue
 		}
-		if p, err := s.finish(c.Choice, c.matcher, (*packing.Layout).Noise); err == nil {
-			return s.forShards(p), nil
+		p, err := s.finish(c.Choice, c.matcher, (*packing.Layout).Noise)
+		if err == nil {
+			return s.forShards(s.standard(p, candidates)), nil
 		} else if !errors.Is(err, errNoise) {
 			return nil, err
 		}
@@ -74,31 +76,47 @@ func (inTheClear) choose(s planner) (*Plan, error) {
 	return nil, s.refusal("deep for the largest ring", (*match.Matcher).Depth)
 }
 
+// draft returns a choice whose primes are yet to be found.
+func (s planner) draft(logN, digitBits int) Choice {
+	c := chain{logN: logN, t: Prime(s.t.Rows, logN)}
+	rings := keys.Rings{Big: c.typical(4).sketch(), CompLogN: logN, CompLevel: 1} // the baby steps hardly depend on the primes
+	return Choice{Rings: rings, DigitBits: digitBits, Echoed: s.echoed(), Revised: s.t.Revised}
+}
+
+// leastFolded is the fewest blocks for which a fold is priced.
+const leastFolded = 4
+
 func (s planner) withDigits(digitBits int) ([]candidate, error) {
 	var tooLarge error
 	for logN := he.AnswerLogN() + 1; he.MaxLogQP(logN) > 0; logN++ {
-		c := chain{logN: logN, t: Prime(s.t.Rows, logN)}
-		matcher, err := s.compile(&s.q.Where, c.t, logN, digitBits, nil)
+		choice := s.draft(logN, digitBits)
+		matcher, err := s.compile(&s.q.Where, choice, nil)
 		if errors.Is(err, circuit.ErrTooLarge) {
 			tooLarge = err // a larger ring has more lanes
 			continue
 		} else if err != nil {
 			return nil, err
 		}
-		for compLogN := he.AnswerLogN() + 1; compLogN <= logN; compLogN++ {
-			if found := s.inRings(c, compLogN, digitBits, matcher); found != nil {
-				return found, nil
-			}
+		var found []candidate
+		for compLogN := he.AnswerLogN() + 1; found == nil && compLogN <= logN; compLogN++ {
+			choice.CompLogN = compLogN
+			found = s.inRings(choice, matcher)
+		}
+		if n := 1 << logN; found != nil && choice.Revised && s.foldable(matcher) && s.t.Rows >= leastFolded*n {
+			choice.CompLogN, choice.Fold = logN, fold.Bounds(min(s.q.MaxRows, s.t.Rows), n, (s.t.Rows+n-1)/n)
+			found = append(found, s.inRings(choice, matcher)...)
+		}
+		if found != nil {
+			return found, nil
 		}
 	}
 	return nil, tooLarge
 }
 
 // inRings returns a candidate for each number of special primes that fits.
-func (s planner) inRings(c chain, compLogN, digitBits int, matcher *match.Matcher) (found []candidate) {
+func (s planner) inRings(choice Choice, matcher *match.Matcher) (found []candidate) {
+	c, compLogN := chain{logN: choice.Big.LogN, t: choice.Big.T}, choice.CompLogN
 	upper, x := matcher.PrimeBits(noise.Model{Params: c.sketch()}, c.keySwitch())
-	choice := Choice{Rings: keys.Rings{CompLogN: compLogN, CompLevel: 1}, DigitBits: digitBits, Echoed: s.echoed()}
-	choice.Big = c.typical(3).sketch() // the baby steps hardly depend on the primes
 	list := s.words(c.t)
 	choice.Baby = s.baby(choice, list)
 	l := s.layout(choice, list)
@@ -118,7 +136,7 @@ func (s planner) inRings(c chain, compLogN, digitBits int, matcher *match.Matche
 			continue
 		}
 		choice.Big = c.sketch()
-		p := &Plan{Choice: choice, Schema: s.t, Shape: s.q, Words: list, Comp: s.layout(choice, list)}
+		p := &Plan{Choice: choice, Schema: s.t, Shape: s.q, Matcher: matcher, Words: list, Comp: s.layout(choice, list)}
 		p.Program = matcher.Sketch(choice.Big, bottom-1)
 		p.estimate()
 		found = append(found, candidate{choice, c, matcher, p.price()})

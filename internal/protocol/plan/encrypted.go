@@ -43,7 +43,7 @@ func (e encrypted) choose(s planner) (*Plan, error) {
 	}
 	c.Baby, c.AnswerBits = s.baby(c, s.words(c.Big.T)), packing.AnswerBits(c.Final())
 	var p *Plan
-	matcher, err := s.compile(&s.q.Where, c.Big.T, c.Big.LogN, 1, nil)
+	matcher, err := s.compile(&s.q.Where, c, nil)
 	if err == nil {
 		p, err = s.finish(c, matcher, (*packing.Layout).Noise)
 	}

@@ -19,6 +19,7 @@ import (
 	"github.com/gopdq/gopdq/internal/he/cost"
 	"github.com/gopdq/gopdq/internal/protocol/circuit"
 	"github.com/gopdq/gopdq/internal/protocol/field"
+	"github.com/gopdq/gopdq/internal/protocol/fold"
 	"github.com/gopdq/gopdq/internal/protocol/keys"
 	"github.com/gopdq/gopdq/internal/protocol/match"
 	"github.com/gopdq/gopdq/internal/protocol/packing"
@@ -34,6 +35,10 @@ type Choice struct {
 	AnswerBits int `json:"answer_bits"`
 	// Echoed asks for the checks of packing.Layout.Echoed.
 	Echoed bool `json:"echoed,omitempty"`
+	// Revised asks for the circuits of match.Options.Revised.
+	Revised bool `json:"revised,omitempty"`
+	// Fold is that of packing.Layout.
+	Fold []int `json:"fold,omitempty"`
 }
 
 // Plan is a Choice worked out.
@@ -100,7 +105,7 @@ func Build(t *schema.Schema, q *shape.Shape, c Choice, claim circuit.Claim) (*Pl
 	if claim != nil {
 		besideWords = func(bytes int64) error { return claim(bytes + count*wordBytes) }
 	}
-	matcher, err := s.compile(&q.Where, c.Big.T, c.Big.LogN, c.DigitBits, besideWords)
+	matcher, err := s.compile(&q.Where, c, besideWords)
 	if err != nil {
 		return nil, err
 	}
@@ -130,18 +135,44 @@ func (s planner) words(prime uint64) words.Layout {
 	return words.NewLayout(s.t, s.q, s.storage.widths(prime))
 }
 
-func (s planner) compile(where *shape.Condition, prime uint64, logN, digitBits int, claim circuit.Claim) (*match.Matcher, error) {
-	f, err := field.New(prime)
+func (s planner) compile(where *shape.Condition, c Choice, claim circuit.Claim) (*match.Matcher, error) {
+	f, err := field.New(c.Big.T)
 	if err != nil {
 		return nil, err
 	}
-	return match.Compile(s.t, where, match.Options{Storage: s.storage.features(), Field: f, LogN: logN, DigitBits: digitBits, Claim: claim})
+	return match.Compile(s.t, where, match.Options{
+		Storage: s.storage.features(), Field: f, LogN: c.Big.LogN, DigitBits: c.DigitBits, Claim: claim,
+		Revised: c.Revised, Sortable: s.movable(),
+	})
+}
+
+// movable reports whether the server may put the rows in another order. The time that this
+// saves, and the sums of a fold, would tell a client more than two-sided privacy allows.
+func (s planner) movable() bool {
+	return s.storage == inTheClear{} && !s.t.TwoSided && s.t.Bins == schema.Bins{}
+}
+
+// foldable reports whether an answer may be folded.
+func (s planner) foldable(m *match.Matcher) bool {
+	return s.movable() && !s.q.Aggregate() && m.Sorted == nil
+}
+
+func (s planner) checkFold(c Choice, m *match.Matcher) error {
+	most := min(s.q.MaxRows, s.t.Rows)
+	if c.Fold != nil && (len(c.Fold) == 0 || len(c.Fold) > fold.MaxLevels || slices.Min(c.Fold) < 1 || slices.Max(c.Fold) > most ||
+		!s.foldable(m) || c.CompLogN != c.Big.LogN || s.t.Rows <= c.Big.N()) {
+		return errors.New("the fold does not fit the query")
+	}
+	return nil
 }
 
 func (s planner) finish(c Choice, matcher *match.Matcher, noise func(*packing.Layout, float64) packing.Noise) (*Plan, error) {
 	least, most := s.babyRange(c.Big.T)
 	if c.Baby < least || c.Baby > most || bits.OnesCount(uint(c.Baby)) != 1 || c.AnswerBits < 1 || c.AnswerBits > maxAnswerBits {
 		return nil, errors.New("the baby steps or the answer's width are out of range")
+	}
+	if err := s.checkFold(c, matcher); err != nil {
+		return nil, err
 	}
 	p := &Plan{Choice: c, Schema: s.t, Shape: s.q, Matcher: matcher, Words: s.words(c.Big.T)}
 	p.Comp = s.layout(c, p.Words)
@@ -165,6 +196,11 @@ func (p *Plan) estimate() {
 	schedule := p.Program.Schedule(p.Comp.Blocks())
 	seconds, bytes := p.Comp.Cost()
 	p.Seconds, p.Bytes = schedule.Seconds+seconds, schedule.Bytes+bytes
+	if p.Matcher.Sorted != nil {
+		// The columns that are read are copied, with four bytes for each character of text.
+		const textCopies, cellBytes = 5, 32
+		p.Bytes += textCopies*p.Schema.Size + cellBytes*int64(p.Schema.Rows)*int64(len(p.Shape.Reads()))
+	}
 	for i, total := range p.Shape.Totals {
 		if !total.Of.IsColumn() {
 			// A formula's result is kept for each row, in whole limbs and with a
@@ -211,7 +247,7 @@ func (s planner) babyRange(prime uint64) (least, most int) {
 
 // echoed reports whether more rows may match than an answer holds, on a server that
 // can show their count to be right.
-func (s planner) echoed() bool { return s.t.Echoes && !s.q.Aggregate() && s.q.MaxRows < s.t.Rows }
+func (s planner) echoed() bool { return s.t.Revised && !s.q.Aggregate() && s.q.MaxRows < s.t.Rows }
 
 func (s planner) layout(c Choice, list words.Layout) *packing.Layout {
 	l := &packing.Layout{
@@ -220,6 +256,9 @@ func (s planner) layout(c Choice, list words.Layout) *packing.Layout {
 	}
 	if s.summed() {
 		l.Summary = packing.Totals{}
+	}
+	if c.Fold != nil {
+		l.Fold, l.Mask, l.Summary = c.Fold, packing.FoldedMask{}, packing.Folded{}
 	}
 	if labels := s.t.Bins.Labels; labels > 0 { // their positions are known
 		l.Sums, l.Grouped = slices.Repeat([]int{labels + packing.Spare}, len(list.Words)), true

@@ -115,7 +115,7 @@ func (c chain) bottom(compLogN int, x float64, layouts ...*packing.Layout) (chai
 			c.q = append(c.q, c.size(small.Bits(math.Hypot(masked, c.keySwitch())*small.Plain()*math.Sqrt(ratio))))
 		}
 		if multiplies {
-			c.q = append(c.q, c.size(big.Bits(big.Product(x, big.Fresh()))))
+			c.q = append(c.q, c.size(big.Bits(layouts[0].Masked(x))))
 		}
 		rings := keys.Rings{Big: c.withSpecial(1, len(c.q)).sketch(), CompLogN: compLogN, CompLevel: level}
 		if !slices.ContainsFunc(layouts, func(l *packing.Layout) bool {

@@ -48,7 +48,7 @@ func (s planner) refusal(problem string, measure func(*match.Matcher) int) error
 	most := -1
 	for _, leaf := range s.q.Where.Leaves() {
 		size := math.MaxInt
-		if m, err := s.compile(leaf, Prime(s.t.Rows, he.MaxLogN), he.MaxLogN, 1, nil); err == nil {
+		if m, err := s.compile(leaf, s.draft(he.MaxLogN, 1), nil); err == nil {
 			size = measure(m)
 		}
 		if size > most {

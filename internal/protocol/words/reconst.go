@@ -6,26 +6,40 @@ import (
 	"github.com/gopdq/gopdq/internal/protocol/field"
 )
 
-// Reader recovers the cells at known positions from their words' power sums.
+// Solve returns a word's values, by its index, at the positions that it was made for.
+type Solve func(word int) ([]uint64, error)
+
+// System prepares the linear system of some positions, once for all words.
+type System func(positions []uint64) Solve
+
+// PowerSums is the paper's System, for these sums of each word.
+func PowerSums(f field.Field, sums [][]uint64) System {
+	return func(positions []uint64) Solve {
+		solver := field.NewSolver(f, positions)
+		return func(word int) ([]uint64, error) { return solver.Reconst(sums[word]) }
+	}
+}
+
+// Reader recovers the cells at known positions.
 type Reader struct {
-	f         field.Field
+	system    System
 	positions []uint64
-	solver    *field.Solver
+	solve     Solve
 }
 
-// NewReader prepares the linear system of these positions, once for all words.
-func NewReader(f field.Field, positions []uint64) *Reader {
-	return &Reader{f, positions, field.NewSolver(f, positions)}
+// NewReader returns the reader of these positions.
+func NewReader(system System, positions []uint64) *Reader {
+	return &Reader{system, positions, system(positions)}
 }
 
-// Column returns one column's cell at each position.
-func (r *Reader) Column(c *schema.Column, words []Word, sums [][]uint64) ([]value.Value, error) {
+// Column returns one column's cell at each position. Its words start at the index first.
+func (r *Reader) Column(c *schema.Column, words []Word, first int) ([]value.Value, error) {
 	found := make([][]uint64, len(r.positions)) // by position, then word
 	holders := make([]int, len(r.positions))    // the positions that may have this word
 	for i := range holders {
 		holders[i] = i
 	}
-	solver, over := r.solver, 0
+	solve, over := r.solve, 0
 	for w, word := range words {
 		if word.Over != over {
 			// The lengths are known by now, and tell which cells reach this far.
@@ -39,9 +53,9 @@ func (r *Reader) Column(c *schema.Column, words []Word, sums [][]uint64) ([]valu
 			if len(long) > word.Holders {
 				return nil, ErrCell
 			}
-			holders, solver, over = long, field.NewSolver(r.f, positions), word.Over
+			holders, solve, over = long, r.system(positions), word.Over
 		}
-		solved, err := solver.Reconst(sums[w])
+		solved, err := solve(first + w)
 		if err != nil {
 			return nil, err
 		}

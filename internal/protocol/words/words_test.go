@@ -157,7 +157,7 @@ func TestLongCellsNeedSumsOnlyForTheirNumber(t *testing.T) {
 			}
 		}
 		sums[len(sums)-1][1] += damage
-		return words.NewReader(f, positions).Column(&c, list, sums)
+		return words.NewReader(words.PowerSums(f, sums), positions).Column(&c, list, 0)
 	}
 	got, err := decode(text(len(long), 1), 0)
 	require.NoError(t, err)

@@ -3,6 +3,7 @@ package cache
 
 import (
 	"container/list"
+	"math"
 	"strings"
 	"sync"
 
@@ -20,6 +21,7 @@ type Cache struct {
 	clock        uint64
 	entries      map[key]*list.Element
 	order        list.List // of *entry, most recent first
+	pacing
 }
 
 // key's item is a comparable struct, of a type of the caller's own.
@@ -34,10 +36,13 @@ type entry struct {
 	bytes   int64
 	lastUse uint64
 	users   int
+	paced   bool
 }
 
 // New returns a cache that holds up to budget bytes.
-func New(budget int64) *Cache { return &Cache{budget: budget, entries: map[key]*list.Element{}} }
+func New(budget int64) *Cache {
+	return &Cache{budget: budget, entries: map[key]*list.Element{}, pacing: pacing{PacedBytes: math.MaxInt64}}
+}
 
 // Used returns the bytes held.
 func (c *Cache) Used() int64 {
@@ -70,6 +75,8 @@ type View struct {
 	cache *Cache
 	scope string
 	start uint64
+	// allowance, if not nil, is the bytes that it may still add.
+	allowance *int64
 }
 
 // View begins a query. The scope names all that its items' values depend on.
@@ -77,7 +84,7 @@ func (c *Cache) View(scope string) View {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.clock++
-	return View{c, scope, c.clock}
+	return View{cache: c, scope: scope, start: c.clock}
 }
 
 // Get returns an item's plaintexts, of that many bytes, and builds them if they
@@ -128,10 +135,13 @@ func (v View) admit(k key, values []he.Plaintext, bytes int64) *entry {
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.entries[k] != nil || bytes > c.budget || !c.evict(bytes, v.start) {
+	if c.entries[k] != nil || bytes > c.budget || !v.allows(bytes) || !c.evict(bytes, v.start) {
 		return nil
 	}
-	e := &entry{key: k, values: values, bytes: bytes, lastUse: c.clock, users: 1}
+	e := &entry{key: k, values: values, bytes: bytes, lastUse: c.clock, users: 1, paced: v.allowance != nil}
+	if e.paced {
+		*v.allowance, c.paced = *v.allowance-bytes, c.paced+bytes
+	}
 	c.entries[k] = c.order.PushFront(e)
 	c.used += bytes
 	return e
@@ -155,6 +165,9 @@ func (c *Cache) dropIfIdle(element *list.Element) {
 		c.order.Remove(element)
 		delete(c.entries, e.key)
 		c.used -= e.bytes
+		if e.paced {
+			c.paced -= e.bytes
+		}
 		he.Free(e.values...)
 	}
 }

@@ -12,7 +12,7 @@ import (
 type Encoder struct {
 	ring    he.Ring
 	slots   *slots.Encoder
-	scratch sync.Pool
+	scratch *sync.Pool
 }
 
 type buffers struct {
@@ -24,9 +24,14 @@ type buffers struct {
 func NewEncoder(ring he.Ring) (*Encoder, error) {
 	p := ring.Params()
 	e, err := slots.NewEncoder(p.LogN, p.T)
-	return &Encoder{ring: ring, slots: e, scratch: sync.Pool{New: func() any {
+	return &Encoder{ring: ring, slots: e, scratch: &sync.Pool{New: func() any {
 		return &buffers{make(he.SlotVector, p.N()), make(he.Coeffs, p.N())}
 	}}}, err
+}
+
+// Reordered returns an encoder that gives slot i what fill writes at order[i].
+func (e *Encoder) Reordered(order []uint16) *Encoder {
+	return &Encoder{e.ring, e.slots.Reordered(order), e.scratch}
 }
 
 // Encode returns the plaintext of the slots that fill writes, all of them.

@@ -3,7 +3,6 @@ package evaluate
 
 import (
 	"context"
-	"slices"
 
 	"github.com/gopdq/gopdq/internal/base/par"
 	"github.com/gopdq/gopdq/internal/he"
@@ -26,21 +25,16 @@ type Inputs struct {
 	Queries   []he.Ciphertext
 	Blocks    int
 	Feature   Features
-	Threads   int
+	// Passes, if not nil, tells whether a block passes a circuit's guard.
+	Passes  func(guard, block int) bool
+	Threads int
 	// Done hears of each finished node, with its estimated seconds.
 	Done func(w circuit.Wire, result Value, seconds float64)
 }
 
-// step is one node for one block of rows.
-type step struct {
-	wire  circuit.Wire
-	block int
-	args  []int // the steps that made the node's operands, or circuit.One
-}
-
 // Run returns the program's output for each block.
 func Run(ctx context.Context, p *circuit.Program, in Inputs) ([]he.Ciphertext, error) {
-	steps, tasks, outputs := unroll(p, in.Blocks)
+	steps, tasks, outputs := unroll(p, in)
 	values := make([]Value, len(steps))
 	release := func(i int) {
 		if values[i].Release != nil {
@@ -69,48 +63,16 @@ func Run(ctx context.Context, p *circuit.Program, in Inputs) ([]he.Ciphertext, e
 	return result, nil
 }
 
-// unroll lists every node for every block, in the order of the Schedule.
-func unroll(p *circuit.Program, blocks int) (steps []step, tasks []par.Task, outputs []int) {
-	batch := p.Schedule(blocks).Batch
-	width := max(batch, 1)
-	first := make([]int, p.Len()) // each node's first step in this batch
-	shared := make([]bool, p.Len())
-	for from := 0; from < blocks; from += width {
-		count := min(width, blocks-from)
-		for w := range p.Len() {
-			node, copies := p.Instruction(w), count
-			shared[w] = node.Shared
-			if node.Shared && batch == 0 && from > 0 {
-				continue // it is kept from the first block
-			}
-			if node.Shared {
-				copies = 1
-			}
-			first[w] = len(steps)
-			for i := range copies {
-				s, task := step{w, from + i, slices.Clone(node.Args)}, par.Task{Bytes: node.Bytes}
-				for j, arg := range node.Args {
-					if arg == circuit.One {
-						continue
-					}
-					s.args[j] = first[arg]
-					if !shared[arg] {
-						s.args[j] += i
-					}
-					task.Needs = append(task.Needs, s.args[j])
-				}
-				steps, tasks = append(steps, s), append(tasks, task)
-			}
-		}
-		for i := range count {
-			outputs = append(outputs, first[p.Len()-1]+i)
-		}
-	}
-	return steps, tasks, outputs
-}
-
 func evaluate(in Inputs, node circuit.Instruction, s step, values []Value) (Value, error) {
 	eval, level, half := in.Evaluator, node.Level, len(s.args)/2
+	switch {
+	case s.work == skipped:
+		return Value{}, nil
+	case s.work == zero && node.Rescale:
+		return Owned(eval.Linear(level-1, nil, 0))
+	case s.work == zero:
+		return Owned(eval.Linear(level, nil, 0))
+	}
 	cts, pts := make([]he.Ciphertext, len(s.args)), make([]he.Plaintext, len(s.args))
 	for i, arg := range s.args {
 		if arg != circuit.One {

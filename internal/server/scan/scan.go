@@ -34,8 +34,9 @@ type Job struct {
 	shard *tracecomp.Shard
 	seed  [32]byte // of the labels
 
-	ring he.Ring
-	comp *tracecomp.Server
+	order arrangement
+	ring  he.Ring
+	comp  *tracecomp.Server
 }
 
 // Answer is the paper's Answer.
@@ -48,6 +49,10 @@ func (j *Job) Answer(ctx context.Context, query []he.Seeded) ([]packing.Packet, 
 		return nil, err
 	}
 	defer stop()
+	if err := j.Table.arrange(j); err != nil {
+		return nil, err
+	}
+	j.comp.Cache, j.comp.Shuffled = j.view("Comp", j.Plan.Comp.Small), j.order.shuffled
 
 	v, err := j.match(ctx, query)
 	if err != nil {
@@ -68,26 +73,26 @@ func (j *Job) start() (stop func(), err error) {
 	}
 	j.comp = &tracecomp.Server{
 		Layout: l, MatchKeys: j.Keys.Match, CompKeys: j.Keys.Comp, FloodBits: j.Plan.Noise.FloodBits,
-		Cache: j.view(l.Small), Threads: j.Threads, Done: j.Done, Shard: j.shard,
+		Threads: j.Threads, Done: j.Done, Shard: j.shard,
 	}
 	return j.comp.Start(j.Engine)
 }
 
-// view returns the cached plaintexts of the table in one ring.
-func (j *Job) view(ring he.Params) cache.View {
-	return j.Cache.View(fmt.Sprint(j.Scope, schema.DigestOf(ring), j.Plan.CompLevel))
+// view returns the cached plaintexts of the table for one step, in its ring.
+func (j *Job) view(step string, ring he.Params) cache.View {
+	return j.Cache.Paced(fmt.Sprint(j.Scope, step, schema.DigestOf(ring), j.Plan.CompLevel, j.order.name))
 }
 
 // match is the paper's Match. It returns the index vector v, which is 1 in the
 // rows that meet the condition, as one ciphertext for each block of rows.
 func (j *Job) match(ctx context.Context, query []he.Seeded) ([]he.Ciphertext, error) {
-	feature, err := j.Table.Features(j.Plan, j.ring, j.view(j.Plan.Big))
+	feature, err := j.Table.Features(j.Plan, j.ring, j.view("Match", j.Plan.Big))
 	if err != nil {
 		return nil, err
 	}
 	from, to := j.blocks()
 	in := evaluate.Inputs{
-		Evaluator: j.Keys.Match, Blocks: to - from, Threads: j.Threads,
+		Evaluator: j.Keys.Match, Blocks: to - from, Threads: j.Threads, Passes: j.order.passes,
 		Feature: func(index, block, level int) (evaluate.Value, error) { return feature(index, from+block, level) },
 		Done:    func(_ circuit.Wire, _ evaluate.Value, seconds float64) { j.Done(seconds) },
 	}
@@ -110,7 +115,10 @@ func (j *Job) compress(ctx context.Context, d tracecomp.Masked) ([]packing.Packe
 	if j.Plan.Comp.Summary == (packing.Totals{}) {
 		return j.comp.Totals(ctx, d)
 	}
-	var labels []uint32
+	if j.Plan.Fold != nil {
+		return j.comp.FoldComp(ctx, d)
+	}
+	labels := j.order.labels
 	if j.Plan.Schema.TwoSided {
 		labels = j.Table.labels(j.Plan.Schema.Rows, j.seed)
 	}

@@ -16,6 +16,7 @@ import (
 
 // Table is the table's side of Match and of Mask: Clear or Encrypted.
 type Table interface {
+	arrange(j *Job) error
 	// Features returns the source of what the plan's circuit reads of each row.
 	Features(p *plan.Plan, ring he.Ring, view cache.View) (evaluate.Features, error)
 	// mask is the paper's Mask: d = v ⊙ f(DB), for each word that the query asks for.
@@ -25,7 +26,10 @@ type Table interface {
 }
 
 // Clear is a table that the server can read.
-type Clear struct{ *features.Table }
+type Clear struct {
+	*features.Table
+	shuffled []*cache.Encoder // as in arrangement
+}
 
 type featureKey struct {
 	match.Feature
@@ -39,7 +43,10 @@ func (t Clear) Features(p *plan.Plan, ring he.Ring, view cache.View) (evaluate.F
 		return nil, err
 	}
 	return func(index, block, level int) (evaluate.Value, error) {
-		f := p.Matcher.Features[index]
+		f, encoder := p.Matcher.Features[index], encoder
+		if t.shuffled != nil {
+			encoder = t.shuffled[block]
+		}
 		pt, release, err := encoder.Cached(view, featureKey{f, block, level}, level, func(slots he.SlotVector) { t.Fill(slots, f, block) })
 		return evaluate.Value{Pt: pt, Release: release}, err
 	}, nil

@@ -19,14 +19,14 @@ type Viewed struct {
 
 // NewViewed returns a view of which a query reads these columns.
 func NewViewed(v *view.View, read []int) Viewed {
-	return Viewed{Clear{features.New(v.Schema, v.Table(read))}, v}
+	return Viewed{Clear{Table: features.New(v.Schema, v.Table(read))}, v}
 }
 
 // ShardOfView returns a view of which a shard has the rows from first on.
 func ShardOfView(v *view.View, rows *table.Table, first int) Viewed {
 	own := features.New(v.Schema, rows)
 	own.First = first
-	return Viewed{Clear{own}, v}
+	return Viewed{Clear{Table: own}, v}
 }
 
 func (t Viewed) mask(ctx context.Context, j *Job, v []he.Ciphertext) (tracecomp.Masked, error) {

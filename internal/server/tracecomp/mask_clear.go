@@ -127,7 +127,11 @@ func (d *clearMasked) mask(s *Server, word, part int) (he.Plaintext, func(), err
 	if name == "" {
 		view = cache.View{}
 	}
-	return s.encoder.Cached(view, maskKey{name, part}, s.Level, func(slots he.SlotVector) {
+	encoder := s.encoder
+	if s.Shuffled != nil {
+		encoder = s.Shuffled[part]
+	}
+	return encoder.Cached(view, maskKey{name, part}, s.Level+s.Mask.Primes(), func(slots he.SlotVector) {
 		from, to := s.rows(part)
 		d.words.Fill(slots[:to-from], word, from)
 		clear(slots[to-from:])

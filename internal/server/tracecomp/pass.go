@@ -29,6 +29,12 @@ func (p *pass) hold(release func()) {
 	p.releases = append(p.releases, release)
 }
 
+func (p *pass) release() {
+	for _, release := range p.releases {
+		release()
+	}
+}
+
 // tile runs the passes for words with equally many groups, and returns their
 // outputs, word by word.
 func (s *Server) tile(d Masked, words []int, run func(*pass) error) ([]he.Ciphertext, error) {
@@ -43,9 +49,7 @@ func (s *Server) tile(d Masked, words []int, run func(*pass) error) ([]he.Cipher
 		for parts := range slices.Chunk(s.partsWith(d, words), s.Batch()) {
 			p := &pass{Server: s, words: words, parts: parts, from: from, to: to, sums: sums}
 			err := run(p)
-			for _, release := range p.releases {
-				release()
-			}
+			p.release()
 			if err != nil {
 				he.Free(outputs...)
 				return nil, err

@@ -54,10 +54,7 @@ func (s *Server) addToChecks(checks []he.Ciphertext, words []int, outputs []he.C
 			terms = append(terms, he.Term{Ct: old, Factor: 1})
 		}
 		for i, word := range words {
-			factor := int64(packing.Totals{}.Weight(check, word, s.Small.T))
-			if factor > int64(s.Small.T/2) {
-				factor -= int64(s.Small.T)
-			}
+			factor := centred(packing.Totals{}.Weight(check, word, s.Small.T), s.Small.T)
 			terms = append(terms, he.Term{Ct: outputs[i], Factor: factor})
 		}
 		next, err := s.CompKeys.Linear(s.Level, terms, 0)
@@ -68,4 +65,12 @@ func (s *Server) addToChecks(checks []he.Ciphertext, words []int, outputs []he.C
 		he.Free(old)
 	}
 	return nil
+}
+
+// centred returns the number between -t/2 and t/2 that is x modulo t, and so adds the least noise.
+func centred(x, t uint64) int64 {
+	if x > t/2 {
+		return int64(x) - int64(t)
+	}
+	return int64(x)
 }

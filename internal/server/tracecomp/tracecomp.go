@@ -33,6 +33,8 @@ type Server struct {
 	FloodBits int
 	// Done hears of finished work, in estimated seconds.
 	Done func(seconds float64)
+	// Shuffled has, for a fold, the encoder of each block's words.
+	Shuffled []*cache.Encoder
 	// Shard, if not nil, makes this the work of one shard.
 	Shard *Shard
 

@@ -1,0 +1,95 @@
+package evaluate
+
+import (
+	"slices"
+
+	"github.com/gopdq/gopdq/internal/base/par"
+	"github.com/gopdq/gopdq/internal/protocol/circuit"
+)
+
+// step is one node for one block of rows.
+type step struct {
+	wire  circuit.Wire
+	block int
+	args  []int // the steps that made the node's operands, or circuit.One
+	work  work
+}
+
+// work is what a node takes in one block.
+type work uint8
+
+const (
+	skipped work = iota // nothing reads it
+	zero                // the block fails its guard
+	computed
+)
+
+// workOn returns that of each node. It depends on the table, and never on a query's constants.
+func workOn(p *circuit.Program, in Inputs, block int) []work {
+	works := make([]work, p.Len())
+	works[p.Len()-1] = computed
+	for w := p.Len() - 1; w >= 0; w-- {
+		switch node := p.Instruction(w); {
+		case node.Shared:
+			works[w] = computed
+		case works[w] == skipped:
+		case node.Guard != 0 && in.Passes != nil && !in.Passes(node.Guard, block):
+			works[w] = zero
+		default:
+			for _, arg := range node.Args {
+				if arg != circuit.One {
+					works[arg] = computed
+				}
+			}
+		}
+	}
+	return works
+}
+
+// unroll lists every node for every block, in the order of the Schedule.
+func unroll(p *circuit.Program, in Inputs) (steps []step, tasks []par.Task, outputs []int) {
+	blocks := in.Blocks
+	batch := p.Schedule(blocks).Batch
+	width := max(batch, 1)
+	first := make([]int, p.Len()) // each node's first step in this batch
+	shared := make([]bool, p.Len())
+	for from := 0; from < blocks; from += width {
+		count := min(width, blocks-from)
+		works := make([][]work, count)
+		for i := range works {
+			works[i] = workOn(p, in, from+i)
+		}
+		for w := range p.Len() {
+			node, copies := p.Instruction(w), count
+			shared[w] = node.Shared
+			if node.Shared && batch == 0 && from > 0 {
+				continue // it is kept from the first block
+			}
+			if node.Shared {
+				copies = 1
+			}
+			first[w] = len(steps)
+			for i := range copies {
+				s, task := step{wire: w, block: from + i, work: works[i][w]}, par.Task{}
+				if s.work == computed {
+					s.args, task.Bytes = slices.Clone(node.Args), node.Bytes
+				}
+				for j, arg := range s.args {
+					if arg == circuit.One {
+						continue
+					}
+					s.args[j] = first[arg]
+					if !shared[arg] {
+						s.args[j] += i
+					}
+					task.Needs = append(task.Needs, s.args[j])
+				}
+				steps, tasks = append(steps, s), append(tasks, task)
+			}
+		}
+		for i := range count {
+			outputs = append(outputs, first[p.Len()-1]+i)
+		}
+	}
+	return steps, tasks, outputs
+}
