@@ -97,14 +97,33 @@ func TestEveryEntryReachesItsRows(t *testing.T) {
 }
 
 func TestIsZeroInLogarithmicDepth(t *testing.T) {
-	for degree := 1; degree <= 20; degree++ {
+	for i := range 2 * 36 {
+		degree := 1 + i/2
 		r, counts := newRig(t), make([]int64, degree+1)
+		r.Revised = i%2 == 1
 		for i := range counts {
 			counts[i] = int64(i)
 		}
-		c := r.computes(r.IsZero(r.table(counts...), degree), 1, func(row int) int64 { return truth(row%(degree+1) == 0) })
+		c := r.computes(r.IsZero(r.table(counts...), degree), 2, func(row int) int64 { return truth(row%(degree+1) == 0) })
 		assert.Equal(t, 1+bits.Len(uint(degree-1)), c.Depth(), "degree %d", degree)
 	}
+}
+
+func TestARevisedCircuitNeedsFewerKeysAndProducts(t *testing.T) {
+	count := func(revised bool) (keys, products int) {
+		r, counts := newRig(t), make([]int64, 17)
+		r.Revised = revised
+		c := r.computes(r.IsZero(r.table(counts...), 16), 1, func(int) int64 { return 1 })
+		program, err := c.Place(circuittest.Ring(logN, c.Depth()), 0)
+		require.NoError(t, err)
+		for w := range program.Len() {
+			products += int(truth(program.Instruction(w).Op == circuit.OpProduct))
+		}
+		return len(program.Keys()), products
+	}
+	keys, products := count(false)
+	fewerKeys, fewerProducts := count(true)
+	assert.Equal(t, [2]int{keys - 2, products - 1}, [2]int{fewerKeys, fewerProducts})
 }
 
 func TestGatesJoinWiresOfAnyDepth(t *testing.T) {

@@ -30,7 +30,6 @@ const MaxLevels = 24
 const failureBits = 46
 
 // Bounds returns, for each level a, the most slots that have more than a of s matches.
-// s is at most n/2.
 //
 // For k given slots, there are C(s, a+1)^k ways to give each a+1 matches. A match falls
 // into its slot with probability 1/(n-k) at most, whatever the others of its block did.

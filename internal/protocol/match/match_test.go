@@ -36,6 +36,7 @@ type rig struct {
 	schema  *schema.Schema
 	table   *table.Table
 	storage match.Storage
+	revised bool
 }
 
 func newTable(t *testing.T, rows int) *table.Table {
@@ -51,12 +52,12 @@ func newTable(t *testing.T, rows int) *table.Table {
 // inTheClear publishes the values of both columns of text if they repeat, unless secret.
 func inTheClear(t *testing.T, rows int, secret bool) rig {
 	built, all := newTable(t, rows), func(string) bool { return true }
-	return rig{schema.Describe(built, "clear", schema.Policy{TwoSided: secret, Search: all, Return: all}), built, match.Clear{}}
+	return rig{schema.Describe(built, "clear", schema.Policy{TwoSided: secret, Search: all, Return: all}), built, match.Clear{}, false}
 }
 
 func encrypted(t *testing.T, rows int) rig {
 	built := newTable(t, rows)
-	return rig{schema.DescribeEncrypted(built, "clear", func(int) bool { return true }), built, match.Encrypted{}}
+	return rig{schema.DescribeEncrypted(built, "clear", func(int) bool { return true }), built, match.Encrypted{}, false}
 }
 
 func (r rig) compile(t *testing.T, where string, digitBits int) (*match.Matcher, []he.Coeffs) {
@@ -65,7 +66,9 @@ func (r rig) compile(t *testing.T, where string, digitBits int) (*match.Matcher,
 	require.NoError(t, err)
 	q, err := statement.Bind(r.schema, 0)
 	require.NoError(t, err)
-	m, err := match.Compile(r.schema, &q.Shape.Where, match.Options{Storage: r.storage, Field: circuittest.Field(t), LogN: logN, DigitBits: digitBits})
+	m, err := match.Compile(r.schema, &q.Shape.Where, match.Options{
+		Storage: r.storage, Field: circuittest.Field(t), LogN: logN, DigitBits: digitBits, Revised: r.revised,
+	})
 	require.NoError(t, err)
 	return m, m.Messages(q.Constants)
 }
@@ -142,7 +145,8 @@ func TestIndexVectorOfATableInTheClear(t *testing.T) {
 		"fingerprints":      inTheClear(t, 70, true),
 	} {
 		t.Run(name, func(t *testing.T) {
-			for _, digitBits := range []int{1, 3} {
+			for _, digitBits := range []int{1, 2, 3} {
+				r.revised = digitBits == 2
 				for _, conditions := range []map[string]string{everywhere, clearOnly} {
 					for where, want := range conditions {
 						r.check(t, where, want, digitBits)

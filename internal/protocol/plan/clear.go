@@ -102,9 +102,11 @@ func (s planner) withDigits(digitBits int) ([]candidate, error) {
 			choice.CompLogN = compLogN
 			found = s.inRings(choice, matcher)
 		}
-		if n := 1 << logN; found != nil && choice.Revised && s.foldable(matcher) && s.t.Rows >= leastFolded*n {
+		if n := 1 << logN; found != nil && choice.Revised && !s.q.Aggregate() && s.t.Rows >= leastFolded*n {
 			choice.CompLogN, choice.Fold = logN, fold.Bounds(min(s.q.MaxRows, s.t.Rows), n, (s.t.Rows+n-1)/n)
-			found = append(found, s.inRings(choice, matcher)...)
+			if s.checkFold(choice, matcher) == nil {
+				found = append(found, s.inRings(choice, matcher)...)
+			}
 		}
 		if found != nil {
 			return found, nil

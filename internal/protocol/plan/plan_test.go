@@ -41,8 +41,9 @@ func TestEveryPlanIsSecureAndRebuilds(t *testing.T) {
 		assert.LessOrEqual(t, he.Params{Q: primes}.LogQP(), bounds[logN])
 	}
 	for _, rows := range []int{0, 65536, 65537, 10_000_000} {
-		for _, mode := range []string{"plain", "two-sided", "encrypted"} {
+		for _, mode := range []string{"protocol 1", "plain", "two-sided", "encrypted"} {
 			s := integers(rows)
+			s.Revised = mode != "protocol 1"
 			s.TwoSided = mode == "two-sided"
 			if mode == "encrypted" {
 				var err error
@@ -63,7 +64,10 @@ func TestEveryPlanIsSecureAndRebuilds(t *testing.T) {
 				}
 				again, err := Build(s, q, p.Choice, nil)
 				require.NoError(t, err)
-				assert.Equal(t, p.Keys, again.Keys)
+				assert.True(t, p.Keys.Covers(again.Keys))
+				if !s.Revised { // its server takes no other keys
+					assert.Equal(t, again.Keys, p.Keys)
+				}
 			}
 		}
 	}
@@ -98,4 +102,42 @@ func TestBuildRefusesUnfitChoices(t *testing.T) {
 	s.TwoSided = true
 	_, err = Build(s, q, good.Choice, nil)
 	require.ErrorIs(t, err, errNoise, "a client cannot choose primes that leave no room for the flood")
+}
+
+func TestCommonShapesShareTheirKeys(t *testing.T) {
+	s := integers(40000)
+	s.Columns[0].SetRange(big.NewInt(0), big.NewInt(1<<30))
+	s.Revised = true
+	specs := map[string]bool{}
+	for _, q := range []*shape.Shape{
+		{Where: shape.Condition{Op: shape.In, Size: 1}, Columns: []int{0}, MaxRows: 128},
+		{Where: shape.Condition{Op: shape.In, Size: 4}, Columns: []int{0}, MaxRows: 8},
+		{Where: shape.Condition{Op: shape.Order}, Totals: []shape.Total{{Sum: true}}},
+		{Where: shape.Condition{Op: shape.Between}, Columns: []int{0}, MaxRows: 128},
+	} {
+		p, err := Choose(s, q)
+		require.NoError(t, err)
+		specs[p.Keys.Digest()] = true
+
+		needed, err := Build(s, q, p.Choice, nil)
+		require.NoError(t, err)
+		lacking := *p.Keys
+		lacking.Match = lacking.Match[1:]
+		assert.False(t, lacking.Covers(needed.Keys))
+	}
+	assert.Len(t, specs, 1)
+}
+
+func TestBuildRefusesUnfitFolds(t *testing.T) {
+	s, q := integers(1<<20), &shape.Shape{Where: shape.Condition{Op: shape.In, Size: 1}, Columns: []int{0}, MaxRows: 1024}
+	s.Revised = true
+	good, err := Choose(s, q)
+	require.NoError(t, err)
+	require.NotNil(t, good.Fold)
+	for _, bounds := range [][]int{{}, {1025}, {1024, 0}, {1024, -1}, slices.Repeat([]int{1}, 25)} {
+		c := good.Choice
+		c.Fold = bounds
+		_, err := Build(s, q, c, nil)
+		require.ErrorContains(t, err, "the fold does not fit", bounds)
+	}
 }

@@ -22,9 +22,6 @@ const (
 	typicalWords, typicalBound, typicalSplits = 32, 128, 9
 	// typicalIndex is the noise of its index vector, in rounding errors.
 	typicalIndex = 4
-	// standardLogN is the degree that most conditions need. The keys of a smaller ring are
-	// small anyway, and the circuits of a larger one differ too much.
-	standardLogN = 14
 	// mostSpecial is the special primes of the first standard ring. The second has one
 	// fewer, which leaves room for a deeper circuit and makes its keys larger.
 	mostSpecial = 3
@@ -36,10 +33,13 @@ const (
 // standard returns the fastest of some candidates in the first standard ring that holds
 // any of them, if it costs little more than the shape's own plan. Otherwise it returns that.
 func (s planner) standard(own *Plan, candidates []candidate) *Plan {
-	if !own.Revised || own.Big.LogN != standardLogN {
+	// Most conditions need the degree 2^14. The keys of a smaller ring are small anyway,
+	// and the circuits of a larger one differ too much.
+	logN := he.AnswerLogN() + 2
+	if !own.Revised || own.Big.LogN != logN {
 		return own
 	}
-	c, typical := chain{logN: own.Big.LogN, t: own.Big.T}, s.typical(own.Choice)
+	c, typical := chain{logN: logN, t: own.Big.T}, s.typical(own.Choice)
 	m := noise.Model{Params: c.sketch()}
 	c, level, ok := c.bottom(own.CompLogN, typicalIndex*m.Rounding(), typical)
 	rescaled := math.Sqrt2 * m.Rounding()
@@ -48,7 +48,7 @@ func (s planner) standard(own *Plan, candidates []candidate) *Plan {
 		best, seconds := own, slowerAtMost*own.Seconds
 		tried := map[*match.Matcher]bool{}
 		for _, other := range candidates {
-			if tried[other.matcher] || other.Big.LogN != standardLogN {
+			if tried[other.matcher] || other.Big.LogN != logN {
 				continue
 			}
 			choice := own.Choice

@@ -69,3 +69,23 @@ func TestNothingIsKeptOfFailuresOrByTheZeroView(t *testing.T) {
 	c.scan(t, View{}, 2)
 	assert.Equal(t, counter{built: 2}, *c)
 }
+
+func TestScansFillTheCacheLittleByLittle(t *testing.T) {
+	const size = paceBytes / 2
+	cache, c := New(100*size), &counter{}
+	cache.PacedBytes = 5 * size
+	scan := func(scope string) int64 {
+		v := cache.Paced(scope)
+		for item := range 8 {
+			_, release, err := Get(v, item, size, func() ([]he.Plaintext, error) { return nil, nil })
+			require.NoError(t, err)
+			release()
+		}
+		return cache.Used() / size
+	}
+	c.scan(t, cache.View("index"), 1)
+	assert.Equal(t, []int64{0, 2, 4, 5, 5}, []int64{scan("a"), scan("a"), scan("a"), scan("a"), scan("a")})
+	assert.Equal(t, []int64{5, 5}, []int64{scan("b"), scan("b")})
+	cache.Forget("a")
+	assert.EqualValues(t, 2*size+10, cache.Used(), "another scan takes over, but leaves the index")
+}
