@@ -115,7 +115,7 @@ func TestSearchInOrderOfLengthFindsEveryPlace(t *testing.T) {
 			}
 			s := []setting{whole, shards, whole}[i%3]
 			result, err := s.Query(t.Context(), q)
-			require.NoError(t, err)
+			require.NoError(t, err, "%s %q in %d rows, query %d", q.SQL, run, count, i)
 			require.Equal(t, want, ids(result), "%s %q in %d rows", q.SQL, run, count)
 
 			p, err := prepare(t, s.Client, q)

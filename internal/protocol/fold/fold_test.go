@@ -60,7 +60,7 @@ func TestLevelsGiveEveryMatchAndValue(t *testing.T) {
 		slots := 1 + random.IntN(n)
 		index, word := draw(random, random.IntN(min(40, slots*blocks)+1), slots)
 		sums := needed(index)
-		places, err := fold.Locate(f, levels(f, index, slices.Concat([]int{len(index)}, sums)...), n, blocks, field.FinderOf(""))
+		places, err := fold.Locate(f, levels(f, index, slices.Concat([]int{len(index)}, sums)...), n, blocks, field.Roots)
 		require.NoError(t, err)
 		require.Len(t, places, len(index))
 		values, err := fold.Solver(f, places)(levels(f, word, sums...))
@@ -77,13 +77,13 @@ func TestEveryWrongSumIsAnError(t *testing.T) {
 	f := newField(t)
 	index, word := draw(rand.New(rand.NewPCG(3, 4)), 20, 8)
 	ofIndex, ofWord := levels(f, index, slices.Concat([]int{20}, needed(index))...), levels(f, word, needed(index)...)
-	places, err := fold.Locate(f, ofIndex, n, blocks, field.FinderOf(""))
+	places, err := fold.Locate(f, ofIndex, n, blocks, field.Roots)
 	require.NoError(t, err)
 	for _, c := range []struct {
 		sums   [][]uint64
 		decode func() error
 	}{
-		{ofIndex, func() error { _, err := fold.Locate(f, ofIndex, n, blocks, field.FinderOf("")); return err }},
+		{ofIndex, func() error { _, err := fold.Locate(f, ofIndex, n, blocks, field.Roots); return err }},
 		{ofWord, func() error { _, err := fold.Solver(f, places)(ofWord); return err }},
 	} {
 		for a, level := range c.sums {
@@ -99,11 +99,11 @@ func TestEveryWrongSumIsAnError(t *testing.T) {
 func TestACrowdBeyondTheBoundsIsAnError(t *testing.T) {
 	f := newField(t)
 	index, _ := draw(rand.New(rand.NewPCG(5, 6)), 5, 1)
-	_, err := fold.Locate(f, levels(f, index, 5, 5, 1, 1, 1), n, blocks, field.FinderOf(""))
+	_, err := fold.Locate(f, levels(f, index, 5, 5, 1, 1, 1), n, blocks, field.Roots)
 	require.ErrorIs(t, err, fold.ErrCrowded, "too few levels")
 
 	index, _ = draw(rand.New(rand.NewPCG(5, 6)), 60, 6)
-	_, err = fold.Locate(f, levels(f, index, slices.Concat([]int{60, 6, 1}, slices.Repeat([]int{6}, blocks))...), n, blocks, field.FinderOf(""))
+	_, err = fold.Locate(f, levels(f, index, slices.Concat([]int{60, 6, 1}, slices.Repeat([]int{6}, blocks))...), n, blocks, field.Roots)
 	require.ErrorIs(t, err, fold.ErrCrowded, "too few sums")
 }
 
@@ -139,5 +139,5 @@ func TestOrderSpreadsRowsThatLineUp(t *testing.T) {
 }
 
 func TestOrderIsPartOfTheProtocol(t *testing.T) {
-	assert.Equal(t, []uint16{0}, fold.Order([]byte("salt"), 3, 8))
+	assert.Equal(t, []uint16{0, 1, 2, 7, 3, 5, 4, 6}, fold.Order([]byte("salt"), 3, 8))
 }

@@ -110,9 +110,9 @@ func TestCommonShapesShareTheirKeys(t *testing.T) {
 	s.Revised = true
 	specs := map[string]bool{}
 	for _, q := range []*shape.Shape{
-		{Where: shape.Condition{Op: shape.In, Size: 1}, Columns: []int{0}, MaxRows: 128},
+		{Where: shape.Condition{Op: shape.In, Size: 16}, Columns: []int{0}, MaxRows: 128},
 		{Where: shape.Condition{Op: shape.In, Size: 4}, Columns: []int{0}, MaxRows: 8},
-		{Where: shape.Condition{Op: shape.Order}, Totals: []shape.Total{{Sum: true}}},
+		{Where: shape.Condition{Op: shape.Between}, Totals: []shape.Total{{Sum: true}}},
 		{Where: shape.Condition{Op: shape.Between}, Columns: []int{0}, MaxRows: 128},
 	} {
 		p, err := Choose(s, q)

@@ -105,7 +105,7 @@ func (c chain) filled(size, special int) chain {
 func (p *Plan) addKeys(typical *packing.Layout) {
 	big, top := he.KeyList(p.Keys.Match), len(p.Big.Q)-1
 	big.Need(he.KeySpec{Kind: he.Relin, Level: top, Special: len(p.Big.P)})
-	for _, element := range circuit.Splitters(p.Big.LogN, typicalSplits) {
+	for _, element := range circuit.Splitters(p.Big.LogN, min(typicalSplits, p.Big.LogN)) {
 		big.Need(he.KeySpec{Kind: he.Galois, Galois: element, Level: top, Special: len(p.Big.P)})
 	}
 	small := he.KeyList(p.Keys.Comp)
