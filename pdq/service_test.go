@@ -111,6 +111,7 @@ func TestServiceReloadKeepsWhatDidNotChange(t *testing.T) {
 	server := serviceServer(t, ServerOptions{Engine: "clear"}, kept)
 	client := httpClient(t, httpServe(t, server), ClientOptions{})
 	serviceAsk(t, client, 1, 0)
+	serviceAsk(t, client, 1, 0) // the first scan keeps nothing
 	cached := server.inner.Cache.Used()
 	require.Positive(t, cached)
 	require.ErrorIs(t, server.SetTables(kept, serviceTable(t, 1)), ErrOption)

@@ -16,12 +16,17 @@ type Partial struct {
 // Merging adds noise for each shard. Outputs that are added first have exactly the
 // noise of one server's, so any rings that suit one server suit any number.
 func (l *Layout) Partial(alone Noise, shards int) Partial {
+	if n := l.Merged(alone, shards); l.Load(n.Final) <= 1 {
+		return Partial{Merged: true, Count: ceilDiv(l.outputs(), l.Capacity()), Level: l.PackLevel(), FloodBits: n.FloodBits}
+	}
+	return Partial{Count: l.outputs(), Level: l.Level, FloodBits: alone.FloodBits}
+}
+
+// Merged returns the noise of an answer whose shards each merge their own outputs.
+func (l *Layout) Merged(alone Noise, shards int) Noise {
 	times := float64(min(shards, l.Blocks()))
 	if l.alignment() == 1 { // the shards' ciphertexts are independent
 		times = math.Sqrt(times)
 	}
-	if n := l.noise(alone.index, alone.alignment, times); l.Load(n.Final) <= 1 {
-		return Partial{Merged: true, Count: ceilDiv(l.outputs(), l.Capacity()), Level: l.PackLevel(), FloodBits: n.FloodBits}
-	}
-	return Partial{Count: l.outputs(), Level: l.Level, FloodBits: alone.FloodBits}
+	return l.noise(alone.index, alone.alignment, times)
 }

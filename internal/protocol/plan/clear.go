@@ -122,7 +122,7 @@ func (s planner) inRings(choice Choice, matcher *match.Matcher) (found []candida
 	list := s.words(c.t)
 	choice.Baby = s.baby(choice, list)
 	l := s.layout(choice, list)
-	c, level, ok := c.bottom(compLogN, x, l)
+	c, level, ok := c.bottom(compLogN, x, s.merging(choice), l)
 	if !ok {
 		return nil
 	}

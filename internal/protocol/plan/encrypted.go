@@ -80,7 +80,7 @@ func Encryption(t *schema.Schema) (*schema.Encryption, error) {
 		sums := slices.Repeat([]int{1 << he.AnswerLogN()}, worstWords)
 		return &packing.Layout{Rows: t.Rows, Baby: baby, Sums: sums, Mask: packing.EncryptedMask{}, Summary: summary}
 	}
-	c, level, ok := c.bottom(compLogN, worstIndex*m.Rounding(),
+	c, level, ok := c.bottom(compLogN, worstIndex*m.Rounding(), 1,
 		answer(1, packing.PowerSums{}), answer(2, packing.PowerSums{}), answer(1, packing.Totals{}))
 	c.q[0] = c.size(c.q[0] + spareBits)
 	keyBits, bottom := 0, len(c.q)

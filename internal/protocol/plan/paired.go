@@ -20,7 +20,7 @@ func Paired(engine string, length, sparsity int) (best *packing.Layout, spec *ke
 	for baby := 2; baby <= maxBaby; baby *= 2 {
 		c := chain{logN: logN, t: Prime(length, logN)}
 		l := &packing.Layout{Rows: length, Baby: baby, Sums: []int{field.SumsFor(sparsity, packing.Spare)}, Mask: packing.Paired{}, Summary: packing.PowerSums{}}
-		c, level, ok := c.bottom(logN, noise.Model{Params: c.sketch()}.Fresh(), l)
+		c, level, ok := c.bottom(logN, noise.Model{Params: c.sketch()}.Fresh(), 1, l)
 		rings := keys.Rings{CompLogN: logN, CompLevel: level}
 		if ok {
 			rings.Big, ok = c.withSpecial(1, len(c.q)).primes()

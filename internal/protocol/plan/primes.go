@@ -93,11 +93,12 @@ const (
 )
 
 // bottom designs the primes of Mask and TraceComp, for an index vector of noise x
-// and each of the layouts, whose rings it sets. It returns the level of TraceComp.
+// and each of the layouts, whose rings it sets. It leaves room for that many shards
+// to merge their outputs, and returns the level of TraceComp.
 //
 // It tries ever more bits for the matrix product, spread evenly over the fewest
 // primes, and puts a prime on top for the ring switch and for Mask if they use one.
-func (c chain) bottom(compLogN int, x float64, layouts ...*packing.Layout) (chain, int, bool) {
+func (c chain) bottom(compLogN int, x float64, shards int, layouts ...*packing.Layout) (chain, int, bool) {
 	multiplies := layouts[0].Mask.Primes() > 0
 	for total := 2 * bits.Len64(c.t); total <= maxBottomBits; total += 2 {
 		level := (total - 1) / he.MaxPrimeBits
@@ -121,7 +122,7 @@ func (c chain) bottom(compLogN int, x float64, layouts ...*packing.Layout) (chai
 		if !slices.ContainsFunc(layouts, func(l *packing.Layout) bool {
 			l.Big, l.Small, l.Final, l.Level = rings.Big, rings.Small(), rings.Final(), level
 			l.Bits = packing.AnswerBits(l.Final)
-			return l.Load(headroom*l.Noise(x).Final) > margin
+			return l.Load(headroom*l.Merged(l.Noise(x), shards).Final) > margin
 		}) {
 			return c, level, true
 		}

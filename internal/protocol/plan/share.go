@@ -35,3 +35,12 @@ func (s planner) forShards(p *Plan) *Plan {
 	}
 	return p
 }
+
+// merging returns the shards for whose merging the primes have room. A fold's primes are
+// short enough to grow. Those of other plans would need one more, and so take baby steps.
+func (s planner) merging(c Choice) int {
+	if c.Fold == nil {
+		return 1
+	}
+	return max(1, s.t.Shards)
+}

@@ -41,7 +41,7 @@ func (s planner) standard(own *Plan, candidates []candidate) *Plan {
 	}
 	c, typical := chain{logN: logN, t: own.Big.T}, s.typical(own.Choice)
 	m := noise.Model{Params: c.sketch()}
-	c, level, ok := c.bottom(own.CompLogN, typicalIndex*m.Rounding(), typical)
+	c, level, ok := c.bottom(own.CompLogN, typicalIndex*m.Rounding(), s.merging(own.Choice), typical)
 	rescaled := math.Sqrt2 * m.Rounding()
 	for special := mostSpecial; ok && special > 1; special-- {
 		ring, _ := c.filled(c.size(m.Bits(m.Product(rescaled, rescaled))), special).primes()
