@@ -153,7 +153,7 @@ func (e *explanation) bytes(p *Prepared) {
 	for _, r := range p.rounds() {
 		rounds = append(rounds, r.Round())
 	}
-	e.traffic("once for each shape of query", rounds...)
+	e.traffic("once for all the queries that need the same ones", rounds...)
 	if outlines := p.outlineBytes(); outlines > 0 {
 		e.line("outline", "%s, which describes the computed columns and the groups", size(outlines))
 	}
