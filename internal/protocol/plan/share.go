@@ -7,6 +7,7 @@ func (p *Plan) Share(blocks int) (seconds float64, bytes int64) {
 	share := *p
 	share.Schema, share.Comp = new(*p.Schema), new(*p.Comp)
 	share.Schema.Rows = min(p.Schema.Rows, blocks*p.Big.N())
+	share.Schema.Size = p.Schema.Size * int64(share.Schema.Rows) / int64(max(1, p.Schema.Rows))
 	share.Comp.Rows = share.Schema.Rows
 	share.estimate()
 	return share.Seconds, share.Bytes

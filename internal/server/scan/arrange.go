@@ -49,16 +49,17 @@ func (t Clear) shuffle(j *Job) error {
 func (t Clear) sort(j *Job, column int) {
 	p, n := j.Plan, j.Plan.Big.N()
 	from, to := j.blocks() // a shard may hold rows beyond them
-	sorted, order := t.ByLength(column, min(from*n, p.Schema.Rows), min(to*n, p.Schema.Rows), p.Shape.Reads())
+	from, to = from*n, min(to*n, p.Schema.Rows)
+	sorted, order := t.ByLength(column, from, to, p.Shape.Reads())
 	labels := make([]uint32, p.Schema.Rows)
 	for i, row := range order {
-		labels[from*n+i] = uint32(t.First + int(row) + 1)
+		labels[from+i] = uint32(t.First + int(row) + 1)
 	}
 	j.Table, j.order = Clear{Table: sorted}, arrangement{
-		name: fmt.Sprint(" by the length of ", column), labels: labels,
+		name: fmt.Sprint(" rows ", from, to, " by the length of ", column), labels: labels,
 		passes: func(guard, block int) bool {
 			g := p.Matcher.Guards[guard-1]
-			return sorted.Chars(g.Column, (from+block)*n) >= g.Chars
+			return sorted.Chars(g.Column, from+block*n) >= g.Chars
 		},
 	}
 }
