@@ -21,6 +21,7 @@ import (
 // and with two. The two clusters take turns, so that they meet the same machine.
 func BenchmarkShards(b *testing.B) {
 	const rows, key, matches = 1 << 20, 1_234_567_890, 64
+	const warming = 16 // scans, each of which prepares a little more of the table
 	text, random := []byte("id,payload\n"), rand.New(rand.NewPCG(1, 2))
 	for row := range rows {
 		id := int(random.Int32())
@@ -50,15 +51,19 @@ func BenchmarkShards(b *testing.B) {
 		s.write("t.csv", string(text))
 		s.publish(i+1, "t.csv")
 		b.Logf("%d shards: published in %v, as %d bytes", i+1, time.Since(start), s.streams("PDQ_TABLE_")[0])
-		sites[i], workers[i], gateways[i] = s, s.workers(i+1, "--threads", "1"), s.gateway()
-		b.Logf("the first scan took %.0f ms", scan(i))
+		sites[i], workers[i], gateways[i] = s, s.workers(i+1, "--threads", "1", "--memory", "8GiB"), s.gateway()
+		first := scan(i)
+		b.Logf("the first scan took %.0f ms, and its first worker %.0f MB", first, workers[i][0].peak())
+		for range warming {
+			scan(i)
+		}
 	}
 	for b.Loop() {
 		for i := range sites {
 			times[i] = append(times[i], scan(i))
 		}
 	}
-	b.Log(times, workers[1][0].log())
+	b.Log(times)
 	median := func(i int) float64 { return slices.Sorted(slices.Values(times[i]))[len(times[i])/2] }
 	b.ReportMetric(median(0), "ms/one")
 	b.ReportMetric(median(1), "ms/two")
