@@ -1,13 +1,16 @@
 package pdq
 
 import (
+	"math/big"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/gopdq/gopdq/internal/he"
+	"github.com/gopdq/gopdq/internal/protocol/api"
 	"github.com/gopdq/gopdq/internal/protocol/plan"
 	"github.com/gopdq/gopdq/internal/server/cache"
 	"github.com/gopdq/gopdq/internal/server/tracecomp"
@@ -82,4 +85,23 @@ func TestShardsFoldUnderOneKeySetForTwoShapes(t *testing.T) {
 		assert.Equal(t, i == 0, result.Stats.KeyBytes > 0, c.where)
 	}
 	assert.Len(t, needed, 2, "the shapes need different keys of the set")
+}
+
+func TestShardsLeaveAFoldedAnswerItsSize(t *testing.T) {
+	p, err := prepare(t, localClient(t, ServerOptions{}, longRows(t, 100), nil).Client, Query{SQL: "SELECT note WHERE id = 5", MaxRows: 64})
+	require.NoError(t, err)
+	var sizes []int64
+	for _, shards := range []int{1, 16} {
+		large := *p.Plan.Schema
+		large.Rows, large.Shards, large.Columns = 1<<20, shards, slices.Clone(large.Columns)
+		large.Columns[0].SetRange(big.NewInt(0), big.NewInt(1<<30))
+		chosen, err := plan.Choose(&large, p.Plan.Shape)
+		require.NoError(t, err)
+		built, err := plan.Build(&large, p.Plan.Shape, chosen.Choice, nil)
+		require.NoError(t, err)
+		require.NotNil(t, built.Fold)
+		assert.True(t, built.Comp.Partial(built.Noise, shards).Merged)
+		sizes = append(sizes, api.ExchangeOf(built).AnswerLimit())
+	}
+	assert.InEpsilon(t, sizes[0], sizes[1], 0.05)
 }

@@ -13,6 +13,11 @@ func (p *Plan) Share(blocks int) (seconds float64, bytes int64) {
 	return share.Seconds, share.Bytes
 }
 
+// merges reports whether the table's shards, if it has any, can each merge their outputs.
+func (p *Plan) merges() bool {
+	return p.Schema.Shards < 2 || p.Comp.Partial(p.Noise, p.Schema.Shards).Merged
+}
+
 // maxShardBaby bounds the baby steps that are taken for the sake of shards.
 const maxShardBaby = 32
 
@@ -22,7 +27,7 @@ const maxShardBaby = 32
 func (s planner) forShards(p *Plan) *Plan {
 	_, most := s.babyRange(p.Big.T)
 	for next, c := p, p.Choice; s.t.Shards > 1; {
-		if next.Comp.Partial(next.Noise, s.t.Shards).Merged {
+		if next.merges() {
 			return next
 		}
 		c.Baby *= 2

@@ -58,7 +58,7 @@ func (s planner) standard(own *Plan, candidates []candidate) *Plan {
 				break
 			}
 			p, err := s.finish(choice, other.matcher, (*packing.Layout).Noise)
-			if err != nil { // it is too deep or too noisy for this ring
+			if err != nil || own.merges() && !p.merges() { // it is too deep or too noisy for this ring
 				continue
 			}
 			p.addKeys(typical)
