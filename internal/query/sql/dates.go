@@ -38,20 +38,15 @@ var (
 	spelledOut = regexp.MustCompile(`^\s*[-+]?\d+\s+\pL+\s*$`)
 )
 
-// startsInterval tells INTERVAL from a column of that name.
+// startsInterval tells INTERVAL from a column of that name, which may have an alias
+// without AS, as in interval '1st' or interval - 1 day.
 func (p *parser) startsInterval() bool {
 	count, after := p.ahead(1), p.ahead(2)
-	if count.key == "-" && after.kind == numberToken {
-		count, after = after, p.ahead(3)
+	added := p.last().key == "+" || p.last().key == "-" || after.key == "+"
+	if count.kind == stringToken {
+		return unit.MatchString(strings.ToLower(after.key)) || added && (isName(after) || spelledOut.MatchString(count.value))
 	}
-	switch count.kind {
-	case stringToken:
-		return unit.MatchString(strings.ToLower(after.key)) || strings.ContainsAny(count.value, "0123456789")
-	case numberToken, paramToken:
-		return unit.MatchString(strings.ToLower(after.key)) || p.ahead(1).key != "-"
-	default:
-		return false
-	}
+	return count.kind == numberToken || count.kind == paramToken
 }
 
 // interval reads INTERVAL '3' DAY, INTERVAL 3 DAY, INTERVAL ? DAY or INTERVAL '3 days'.

@@ -265,3 +265,13 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestAColumnNamedIntervalKeepsItsAlias(t *testing.T) {
+	q, err := Parse("SELECT interval - 1 day, interval '1st', interval '3 days', a + interval '1st' FROM t")
+	require.NoError(t, err)
+	var aliases []string
+	for _, item := range q.Items {
+		aliases = append(aliases, item.Alias)
+	}
+	assert.Equal(t, []string{"day", "1st", "3 days", "1st"}, aliases)
+}
