@@ -7,8 +7,12 @@
 package speed
 
 import (
+	"encoding/json"
 	"fmt"
 	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -84,17 +88,35 @@ func BenchmarkTwoThreads(b *testing.B) {
 	b.Run("one-thread", func(b *testing.B) { compare(b, "one-thread", on(b, 2), on(b, 1)) })
 }
 
-// BenchmarkMillionRows holds 2^20 rows on two threads against the baseline's
-// 65,536 rows on one.
+// BenchmarkMillionRows holds 2^20 rows against the baseline's 65,536. The cache takes
+// some scans to fill, so there are nine. x-warm is how many times longer the first takes.
 func BenchmarkMillionRows(b *testing.B) {
 	p := build(b)
-	var peak int64
+	for name, flags := range map[string]string{"s=64": "", "s=1024": "--sparsity 1024", "two-threads": "--threads 2"} {
+		b.Run(name, func(b *testing.B) {
+			var figures bench.AnswerFigures
+			compare(b, "baseline", func() bench.Millis {
+				figures = ours[bench.AnswerFigures](b, p, "", "answer --rows 1048576 --runs 9 "+flags)
+				return figures.Answer
+			}, func() bench.Millis { return p.baseline(b, standardBaseline) })
+			b.ReportMetric(float64(figures.ColdAnswer/figures.Answer), "x-warm")
+			b.ReportMetric(float64(figures.PeakBytes)/1e9, "peak-GB")
+		})
+	}
+}
+
+// BenchmarkSubstring is a first scan for a run of letters in 34,032 names of cities.
+func BenchmarkSubstring(b *testing.B) {
+	p, stats := build(b), filepath.Join(b.TempDir(), "stats.json")
 	compare(b, "baseline", func() bench.Millis {
-		figures := ours[bench.AnswerFigures](b, p, "", "answer --rows 1048576 --threads 2 --runs 3")
-		peak = max(peak, figures.PeakBytes)
+		output(b, exec.CommandContext(b.Context(), p.pdq, "query", baselineDir+"/../data/world-cities.csv",
+			"SELECT * WHERE name LIKE '%sburg%'", "--threads", "1", "--stats", stats))
+		text, err := os.ReadFile(stats)
+		require.NoError(b, err)
+		var figures bench.AnswerFigures
+		require.NoError(b, json.Unmarshal(text, &figures))
 		return figures.Answer
 	}, func() bench.Millis { return p.baseline(b, standardBaseline) })
-	b.ReportMetric(float64(peak)/1e9, "peak-GB")
 }
 
 // BenchmarkLookup holds lookups in 2^20 rows against the baseline's scan of 65,536.
