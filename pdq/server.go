@@ -28,9 +28,9 @@ type ServerOptions struct {
 
 	// Memory is the bytes for indexes, clients' keys, queries and prepared plaintexts; the
 	// tables come on top. The default is 8 GiB, or three quarters of a smaller
-	// Linux machine. A quarter is left for garbage, which the program should hold
-	// to that with [runtime/debug.SetMemoryLimit]. A negative Memory means no
-	// cache, and no limit on a query's memory or work.
+	// Linux machine, of which scans then keep 1.5 GiB at most. A quarter is left for
+	// garbage, which the program should hold to that with [runtime/debug.SetMemoryLimit].
+	// A negative Memory means no cache, and no limit on a query's memory or work.
 	Memory int64
 	// MaxWork refuses a query that is estimated to take one core longer. The
 	// default is 10 minutes.

@@ -136,13 +136,16 @@ and the reading of the table.`,
 	cmd.Flags().IntVar(&f.Sparsity, "sparsity", 64, "the rows that match, which is also the query's --max-rows")
 	cmd.Flags().IntVar(&f.Threads, "threads", 1, threadsHelp)
 	cmd.Flags().IntVar(&f.Runs, "runs", 5, "queries after the first, or 1 for millions of rows; times are their median")
-	cmd.Flags().StringVar(&memory, "memory", "4GiB", "the server's budget, as a `SIZE`, or none for no cache and no limit")
+	cmd.Flags().StringVar(&memory, "memory", "default", "the server's budget: a `SIZE`, default for that of pdq serve, or none for no cache and no limit")
 	return cmd
 }
 
 func benchMemory(text string) (int64, error) {
-	if text == "none" {
+	switch text {
+	case "none":
 		return -1, nil
+	case "default":
+		return 0, nil
 	}
 	size, err := humanize.ParseBytes(text)
 	if err != nil || size == 0 || size > math.MaxInt64/4 {

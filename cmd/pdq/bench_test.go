@@ -46,7 +46,7 @@ func TestPaperTablesExplainTheLargerPrime(t *testing.T) {
 }
 
 func TestBenchMemoryIsASizeOrNone(t *testing.T) {
-	for text, want := range map[string]int64{"none": -1, "2GiB": 2 << 30, "500 MB": 500_000_000} {
+	for text, want := range map[string]int64{"none": -1, "default": 0, "2GiB": 2 << 30, "500 MB": 500_000_000} {
 		got, err := benchMemory(text)
 		require.NoError(t, err)
 		assert.Equal(t, want, got)

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"log/slog"
 	"math"
@@ -106,11 +107,20 @@ func warnOfPolicy(o pdq.ServerOptions) {
 // leastMemory is about what the smallest query takes.
 const leastMemory = 32 << 20
 
-// limitHeapBeside has the garbage collector keep to a budget. The tables' bytes come on
+// limitHeapBeside has the garbage collector keep to the budget. The tables' bytes come on
 // top, three times over: for what queries derive from them, and for a reload.
-func limitHeapBeside(budget, tables int64) {
+func limitHeapBeside(o pdq.ServerOptions, tables int64) {
 	if os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetMemoryLimit(budget + 3*tables)
+		debug.SetMemoryLimit(cmp.Or(o.Memory, admit.DefaultMemory()) + 3*tables)
+	}
+	// Plaintexts are most of the heap and hold no pointers, so collecting often is cheap.
+	// Scans make more garbage than lookups do, and would lose their idle rows too often.
+	percent := 33
+	if o.Indexes != nil {
+		percent = 10
+	}
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(percent)
 	}
 }
 
@@ -125,7 +135,6 @@ func (f *serveFlags) settle() error {
 	default:
 		return usage("there is no log format %q\nhint: use text or json", f.logFormat)
 	}
-	o.Memory = admit.DefaultMemory()
 	if f.memory != "" {
 		var err error
 		if o.Memory, err = parseSize("--memory", f.memory); err != nil {

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"os"
 	"runtime"
-	"runtime/debug"
 	"slices"
 	"time"
 
@@ -84,11 +83,7 @@ func (s *servedFiles) fileBytes() int64 {
 
 // limitHeap takes the tables to have grown in memory as their files have.
 func (s *servedFiles) limitHeap() {
-	if os.Getenv("GOGC") == "" && s.options.Indexes != nil {
-		// An index is most of the heap and holds no pointers, so collecting often is cheap.
-		debug.SetGCPercent(10)
-	}
-	limitHeapBeside(s.options.Memory, int64(float64(s.heap)*float64(s.fileBytes())/float64(s.size)))
+	limitHeapBeside(s.options, int64(float64(s.heap)*float64(s.fileBytes())/float64(s.size)))
 }
 
 // watch reloads the files that change, and all of them after a hangup. Nothing

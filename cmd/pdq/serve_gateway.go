@@ -71,7 +71,7 @@ func (f *serveFlags) runGateway(ctx context.Context, end *endpoint, hangups <-ch
 	if err := c.Serve(ctx, server.Unwrap(gateway), f.gateway.keys); err != nil {
 		return err
 	}
-	limitHeapBeside(o.Memory, 0)
+	limitHeapBeside(o, 0)
 	go func() {
 		for range hangups {
 			f.tokens.reload(gateway, o.Logger)

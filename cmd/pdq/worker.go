@@ -62,7 +62,7 @@ func (f *serveFlags) runWorker(ctx context.Context, number int) error {
 	inner := server.Unwrap(worker)
 	ready := sync.OnceFunc(func() { fmt.Printf("shard %d is ready\n", number) })
 	return c.NewWorker(inner, number-1).Run(ctx, func() {
-		limitHeapBeside(o.Memory, inner.RowBytes())
+		limitHeapBeside(o, inner.RowBytes())
 		ready()
 	})
 }
