@@ -90,7 +90,8 @@ func check(r C.gopdq_result, operands ...any) error {
 
 // own is check for a call whose value is a new handle.
 func own(r C.gopdq_result, operands ...any) (*Handle, error) {
-	if err := check(r, operands...); err != nil {
+	err := check(r, operands...)
+	if err != nil {
 		return nil, err
 	}
 	return adopt(r.value), nil

@@ -112,6 +112,9 @@ func TestLongLists(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, []int{0, 2}, ids(result))
 	assert.Equal(t, "scan", result.Stats.Access)
+	result, err = s.Query(t.Context(), Query{SQL: "SELECT id WHERE phone IN (abs(?), 1002)", Args: []any{span(-5000, -1003)}})
+	require.NoError(t, err)
+	assert.Equal(t, span(1, 2001), ids(result), "a function is taken of each value")
 
 	for cause, q := range map[string]Query{
 		"use --index id":           {SQL: "SELECT id WHERE id IN (?)", Args: []any{list[:500]}},

@@ -110,6 +110,9 @@ func (e *explanation) round(p *plan.Plan) {
 		e.line("summing", "%s; %d words a row", describeRing(l.Small), len(p.Words.Words))
 	} else {
 		e.line("compressing", "%s; %d words a row, %d power sums, %d baby steps", describeRing(l.Small), len(l.Sums), l.Sums[0], l.Baby)
+		if l.Fold != nil {
+			e.line("folding", "the blocks into %d levels", len(l.Fold))
+		}
 	}
 	e.line("answer", "%s", describeRing(l.Final))
 }

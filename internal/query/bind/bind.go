@@ -146,6 +146,9 @@ type binder struct {
 	aggregated sql.Expr
 	// listed is the size of the longest list that raises the default bound.
 	listed int
+	// listMark is a mark that is given a list, while listValue of that is bound.
+	listMark  *sql.Param
+	listValue value.Value
 	// steps counts the terms that have been bound.
 	steps int
 }

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
-	"github.com/gopdq/gopdq/internal/data/expr"
 	"github.com/gopdq/gopdq/internal/data/value"
 	"github.com/gopdq/gopdq/internal/protocol/shape"
 	"github.com/gopdq/gopdq/internal/query/sql"
@@ -65,36 +64,53 @@ func ParseNative(text string, native []any) (*Statement, error) {
 	return s, err
 }
 
-// param returns the value of a mark that does not stand in a list.
+// param returns the value of a mark.
 func (b *binder) param(e *sql.Param) (value.Value, error) {
+	if e == b.listMark {
+		return b.listValue, nil
+	}
 	if _, many := b.lists[e.Index]; many {
 		return value.Value{}, b.errorf(e, "this mark is given a list of values").WithHint("a list goes in IN, as in name IN (?)")
 	}
 	return b.args[e.Index], nil
 }
 
-// items returns the terms of a list, and whether a mark among them stands for several.
-func (b *binder) items(list []sql.Expr, in scope) (all []term, given bool, err error) {
-	for _, item := range list {
-		if mark, ok := item.(*sql.Param); ok && b.lists[mark.Index] != nil {
-			for _, v := range b.lists[mark.Index] {
-				t := term{Node: expr.Constant(v), at: item, size: 1}
-				if !in.public {
-					t.secret = item
-				}
-				all = append(all, t)
+// listIn returns the mark that is given a list, if an item is one or a function of one.
+func (b *binder) listIn(item sql.Expr) *sql.Param {
+	switch e := item.(type) {
+	case *sql.Param:
+		if b.lists[e.Index] != nil {
+			return e
+		}
+	case *sql.Call:
+		for _, arg := range e.Args {
+			if mark := b.listIn(arg); mark != nil {
+				return mark
 			}
-			given = true
-			continue
 		}
-		one, err := b.term(item, in)
-		if err != nil {
-			return nil, false, err
+	}
+	return nil
+}
+
+// items returns the terms of a list, and whether an item among them stands for several.
+func (b *binder) items(list []sql.Expr, in scope) (all []term, given bool, err error) {
+	defer func() { b.listMark = nil }()
+	for _, item := range list {
+		values, steps, mark := []value.Value{{}}, b.steps, b.listIn(item)
+		if mark != nil {
+			values, given = b.lists[mark.Index], true
 		}
-		if strings.HasPrefix(one.Op, "collate ") { // SQLite heeds it only in a list of one
-			return nil, false, b.errorf(item, "COLLATE within a list is not supported").WithHint("put it before IN, as in name COLLATE NOCASE IN ('a', 'b')")
+		for _, v := range values {
+			b.listMark, b.listValue, b.steps = mark, v, steps
+			one, err := b.term(item, in)
+			if err != nil {
+				return nil, false, err
+			}
+			if strings.HasPrefix(one.Op, "collate ") { // SQLite heeds it only in a list of one
+				return nil, false, b.errorf(item, "COLLATE within a list is not supported").WithHint("put it before IN, as in name COLLATE NOCASE IN ('a', 'b')")
+			}
+			all = append(all, one)
 		}
-		all = append(all, one)
 	}
 	return all, given, nil
 }

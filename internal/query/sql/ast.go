@@ -46,9 +46,8 @@ type Expr interface{ Where() Span }
 // Name is a column or table, with its quotes removed.
 type Name struct {
 	Span
-	Table  string // the part before a dot, if any
-	Name   string
-	Quoted bool // written in double quotes
+	Table string // the part before a dot, if any
+	Name  string
 }
 
 // Number is an exact numeric constant. TRUE and FALSE are 1 and 0.

@@ -63,7 +63,7 @@ func (p *parser) name() Expr {
 		}
 		n.Table, t = t.value, p.next()
 	}
-	n.End, n.Name, n.Quoted = t.End, t.value, p.doubleQuoted(t)
+	n.End, n.Name = t.End, t.value
 	return n
 }
 

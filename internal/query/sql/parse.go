@@ -1,8 +1,6 @@
 package sql
 
 import (
-	"strings"
-
 	"github.com/gopdq/gopdq/internal/data/table"
 )
 
@@ -189,7 +187,7 @@ func (p *parser) from(q *Select) {
 		p.missingName("a table's name")
 	}
 	p.next()
-	q.From = &Name{Span: t.Span, Name: t.value, Quoted: p.doubleQuoted(t)}
+	q.From = &Name{Span: t.Span, Name: t.value}
 	switch after := p.peek(); after.key {
 	case ".", "-", "/":
 		p.fail(Span{t.Start, p.ahead(1).End}, "a table is named after its file, without the ending and with _ for other signs: my-data.csv is my_data",
@@ -207,8 +205,6 @@ func (p *parser) from(q *Select) {
 		}
 	}
 }
-
-func (p *parser) doubleQuoted(t token) bool { return strings.HasPrefix(p.text[t.Start:], `"`) }
 
 func (p *parser) order() Order {
 	o := Order{Expr: p.expr()}

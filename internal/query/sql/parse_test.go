@@ -130,8 +130,6 @@ func TestClauses(t *testing.T) {
 	}
 	assert.Equal(t, []string{"p.*|", "(a + 1) * 2|x", `"b"|y`, "[c]|z"}, items)
 	assert.Nil(t, q.Items[0].Expr)
-	assert.True(t, q.Items[2].Expr.(*Name).Quoted)
-	assert.False(t, q.Items[3].Expr.(*Name).Quoted)
 	assert.Equal(t, "true People p (a = ?1) ?2 5 2",
 		fmt.Sprintf("%v %s %s %s %s %s %d", q.Distinct, q.From.Name, q.Alias, bracketed(q.Where), bracketed(q.Limit), bracketed(q.Offset), q.Params))
 	for i, want := range [][2]bool{{true, false}, {false, true}, {false, false}} {
