@@ -34,7 +34,8 @@ func GaloisElements(params bgv.Parameters, rotations []int, swapRows bool) []uin
 // concurrent use.
 //
 // It is about ten times as fast if every prime is below 2^50, as those of a LogQ and LogP
-// up to 49 are. It then keeps a copy of each key that it has used.
+// up to 49 are. It then keeps a copy of each key that it has used, so replace a key in
+// its set and do not write over it.
 //
 // Ciphertexts may have any level that the keys cover, and any scale. An answer
 // keeps the lowest level of its inputs, less the plan's Depth.

@@ -17,7 +17,15 @@ import (
 type onKernels struct {
 	stock
 	ring *rns.Ring
-	keys sync.Map // *rlwe.GaloisKey -> func() *rns.Key
+
+	mu   sync.Mutex
+	keys map[uint64]copiedKey // by Galois element
+}
+
+// copiedKey is a program's key, and its copy for the kernels.
+type copiedKey struct {
+	source *rlwe.GaloisKey
+	copy   func() *rns.Key
 }
 
 // arithmeticOf returns the kernels' if they take all the primes.
@@ -31,7 +39,7 @@ func arithmeticOf(s stock) arithmetic {
 	if err != nil {
 		return s
 	}
-	return &onKernels{stock: s, ring: r}
+	return &onKernels{stock: s, ring: r, keys: map[uint64]copiedKey{}}
 }
 
 func rowsOf(ct *rlwe.Ciphertext) rns.Ciphertext {
@@ -76,9 +84,19 @@ func (k *onKernels) automorphism(ct *rlwe.Ciphertext, key *rlwe.GaloisKey) (*rlw
 	if key.LevelP() < 0 || key.BaseTwoDecomposition != 0 { // its digits are not runs of primes
 		return k.stock.automorphism(ct, key)
 	}
-	converted, _ := k.keys.LoadOrStore(key, sync.OnceValue(func() *rns.Key { return k.convert(key) }))
 	c := rowsOf(ct)
-	return like(ct, k.ring.Switch(c[1], rns.Ciphertext{c[0]}, converted.(func() *rns.Key)())[0]), nil
+	return like(ct, k.ring.Switch(c[1], rns.Ciphertext{c[0]}, k.copyOf(key)())[0]), nil
+}
+
+// copyOf keeps only the latest key of each element, since a program's key set may
+// load a key anew whenever it is asked.
+func (k *onKernels) copyOf(key *rlwe.GaloisKey) func() *rns.Key {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	if k.keys[key.GaloisElement].source != key {
+		k.keys[key.GaloisElement] = copiedKey{key, sync.OnceValue(func() *rns.Key { return k.convert(key) })}
+	}
+	return k.keys[key.GaloisElement].copy
 }
 
 // convert returns a copy of a key that is not in Montgomery form.

@@ -72,3 +72,36 @@ func TestTheKernelsGiveStockLattigosCiphertexts(t *testing.T) {
 		}
 	}
 }
+
+// reloading is a key set that gives a new key each time, as one on disk would.
+type reloading struct{ rlwe.EvaluationKeySet }
+
+func (r reloading) GetGaloisKey(element uint64) (*rlwe.GaloisKey, error) {
+	key, err := r.EvaluationKeySet.GetGaloisKey(element)
+	if err != nil {
+		return nil, err
+	}
+	return key.CopyNew(), nil
+}
+
+func TestTheKernelsKeepOnlyTheLatestKeyOfAnElement(t *testing.T) {
+	params, err := bgv.NewParametersFromLiteral(bgv.ParametersLiteral{LogN: 8, LogQ: []int{45, 40}, LogP: []int{45}, PlaintextModulus: 65537})
+	require.NoError(t, err)
+	keygen, element := bgv.NewKeyGenerator(params), params.GaloisElementForRowRotation()
+	secret := keygen.GenSecretKeyNew()
+	keys := rlwe.NewMemEvaluationKeySet(nil, keygen.GenGaloisKeyNew(element, secret))
+	scheme, err := NewScheme(params, &reloading{keys})
+	require.NoError(t, err)
+	s := he.Unwrap(scheme).(*bgvScheme)
+	ct, err := bgv.NewEncryptor(params, secret).EncryptNew(bgv.NewPlaintext(params, 1))
+	require.NoError(t, err)
+	for range 3 {
+		keys.GaloisKeys[element] = keygen.GenGaloisKeyNew(element, secret)
+		want, err := stock{params, s.eval}.automorphism(ct, keys.GaloisKeys[element])
+		require.NoError(t, err)
+		got, err := s.SwapRows(ct)
+		require.NoError(t, err)
+		assert.True(t, want.Equal(got))
+	}
+	assert.Len(t, s.math.(*onKernels).keys, 1)
+}

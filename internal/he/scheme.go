@@ -3,7 +3,8 @@ package he
 // Slots is the narrow contract for ciphertexts that a program holds under its
 // own parameters and keys. The library behind it tracks scales and levels.
 //
-// A slot vector has two rows of n/2 columns, laid out row after row.
+// A slot vector has two rows of n/2 columns, laid out row after row. The methods are
+// called from many goroutines, which share their operands.
 type Slots[C any] interface {
 	// Shape returns the number of slots and the plaintext prime.
 	Shape() (n int, t uint64)
