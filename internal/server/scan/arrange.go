@@ -10,7 +10,8 @@ import (
 // arrangement is what the rest of a job must know of the order in which the rows fill
 // the slots. The zero one is for the table's own order.
 type arrangement struct {
-	// name tells its plaintexts from those of other orders.
+	// name tells its plaintexts from those of other orders. It says all that the order
+	// depends on, since rings of Match that differ may share their ring of Comp.
 	name string
 	// labels, if not nil, has the position of each slot's row in the answer.
 	labels []uint32
