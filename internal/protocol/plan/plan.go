@@ -197,9 +197,7 @@ func (p *Plan) estimate() {
 	seconds, bytes := p.Comp.Cost()
 	p.Seconds, p.Bytes = schedule.Seconds+seconds, schedule.Bytes+bytes
 	if p.Matcher.Sorted != nil {
-		// The columns that are read are copied, with four bytes for each character of text.
-		const textCopies, cellBytes = 5, 32
-		p.Bytes += textCopies*p.Schema.Size + cellBytes*int64(p.Schema.Rows)*int64(len(p.Shape.Reads()))
+		p.Bytes += p.sortedBytes()
 	}
 	for i, total := range p.Shape.Totals {
 		if !total.Of.IsColumn() {

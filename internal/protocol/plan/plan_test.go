@@ -141,3 +141,46 @@ func TestBuildRefusesUnfitFolds(t *testing.T) {
 		require.ErrorContains(t, err, "the fold does not fit", bounds)
 	}
 }
+
+func TestAStandardRingIsNotTakenBeyondTheLimits(t *testing.T) {
+	s, q := integers(40000), &shape.Shape{Where: shape.Condition{Op: shape.In, Size: 4}, Columns: []int{0}, MaxRows: 8}
+	s.Columns[0].SetRange(big.NewInt(0), big.NewInt(1<<30))
+	s.Revised = true
+	standard, err := Choose(s, q)
+	require.NoError(t, err)
+	s.Limits = &schema.Limits{Seconds: math.Inf(1), Bytes: standard.Keys.Peak(standard.Held()+standard.Bytes) - 1}
+	p, err := Choose(s, q)
+	require.NoError(t, err)
+	assert.NoError(t, s.Limits.Check(p.Seconds, p.Keys.Peak(p.Held()+p.Bytes)))
+}
+
+// searched returns a table of short names and notes of 4 GB, and a search of the names.
+func searched() (*schema.Schema, *shape.Shape) {
+	s := integers(1 << 18)
+	name, note := schema.Column{Name: "name", Kind: table.Text}, schema.Column{Name: "note", Kind: table.Text}
+	name.Bytes, name.Chars, name.CharBits, name.Beyond = 8, 8, 4, []int{8, 7, 6}
+	note.Bytes = 1 << 14
+	s.Columns, s.Size, s.Revised = append(s.Columns, name, note), 1<<32, true
+	return s, &shape.Shape{Where: shape.Condition{Op: shape.Like, Column: 1, Parts: []int{0, 3, 0}}, Columns: []int{0}, MaxRows: 8}
+}
+
+func TestASearchIsNotChargedForColumnsThatItDoesNotRead(t *testing.T) {
+	s, q := searched()
+	p, err := Choose(s, q)
+	require.NoError(t, err)
+	require.NotNil(t, p.Matcher.Sorted)
+	assert.EqualValues(t, s.Rows*(2*32+5*8), p.sortedBytes())
+
+	s.Columns[1].Longer, s.Columns[1].Bytes = []int{10, 1}, 100
+	assert.EqualValues(t, 32*s.Rows+10*32+64, textBytes(s, &s.Columns[1]))
+}
+
+// The time that a search saves would tell of the lengths of the cells.
+func TestATwoSidedTableIsNotSorted(t *testing.T) {
+	s, q := searched()
+	s.TwoSided = true
+	p, err := Choose(s, q)
+	require.NoError(t, err)
+	assert.Nil(t, p.Matcher.Sorted)
+	assert.Empty(t, p.Matcher.Guards)
+}

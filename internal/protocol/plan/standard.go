@@ -31,7 +31,8 @@ const (
 )
 
 // standard returns the fastest of some candidates in the first standard ring that holds
-// any of them, if it costs little more than the shape's own plan. Otherwise it returns that.
+// any of them, if it costs little more than the shape's own plan and stays within the
+// server's limits. Otherwise it returns that plan.
 func (s planner) standard(own *Plan, candidates []candidate) *Plan {
 	// Most conditions need the degree 2^14. The keys of a smaller ring are small anyway,
 	// and the circuits of a larger one differ too much.
@@ -62,7 +63,8 @@ func (s planner) standard(own *Plan, candidates []candidate) *Plan {
 				continue
 			}
 			p.addKeys(typical)
-			if p.Seconds < seconds && p.Keys.Size() <= largerAtMost*own.Keys.Size() {
+			allowed := s.t.Limits.Check(p.Seconds, p.Keys.Peak(p.Held()+p.Bytes)) == nil
+			if allowed && p.Seconds < seconds && p.Keys.Size() <= largerAtMost*own.Keys.Size() {
 				best, seconds = p, p.Seconds
 			}
 		}
