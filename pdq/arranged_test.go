@@ -1,6 +1,7 @@
 package pdq
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/gopdq/gopdq/internal/protocol/match"
 	"github.com/gopdq/gopdq/internal/protocol/plan"
+	"github.com/gopdq/gopdq/internal/testkit/sqltest"
 	"github.com/gopdq/gopdq/internal/testkit/tiny"
 )
 
@@ -127,4 +129,70 @@ func TestSearchInOrderOfLengthFindsEveryPlace(t *testing.T) {
 		}
 	}
 	assert.Greater(t, apart, 24, "long cells are tried apart")
+}
+
+// search draws a LIKE with one or two runs from a cell, often from the end of a long one.
+func search(d *sqltest.Drawer) (condition string, pattern any) {
+	column := 6 + d.IntN(2)
+	var cell []rune
+	for range 1 + d.IntN(40) {
+		text, _ := d.Rows[d.IntN(len(d.Rows))][column].(string)
+		if visible, _, _ := strings.Cut(text, "\x00"); len([]rune(visible)) >= len(cell) {
+			cell = []rune(visible)
+		}
+	}
+	if d.IntN(4) == 0 {
+		cell = cell[:d.IntN(len(cell)+1)]
+	}
+	at := max(0, len(cell)-[]int{1, 1, 2, 4, 4, 5}[d.IntN(6)])
+	start := []string{"", "", "", "_", "%" + string(cell[:min(at, 1)])}[d.IntN(5)]
+	operand := []string{sqltest.Columns[column], sqltest.Columns[column], "(kind || " + sqltest.Columns[column] + ")"}[d.IntN(3)]
+	return operand + []string{"", "", " NOT"}[d.IntN(3)] + " LIKE ?", start + "%" + string(cell[at:]) + []string{"%", "%", "%", "%_"}[d.IntN(4)]
+}
+
+// All queries go to one server, so each order meets the plaintexts that the others have left.
+func TestRearrangedResultsAreSQLites(t *testing.T) {
+	tiny.Rings(t)
+	for i, c := range []struct {
+		engine        string
+		rows, queries int
+	}{{"clear", 700, 32}, {"lattigo", 600, 12}} {
+		t.Run(fmt.Sprint(c.engine, " ", c.rows), func(t *testing.T) {
+			t.Parallel()
+			d := sqltest.New(*firstSeed+uint64(i), c.rows)
+			oracle := sqltest.NewOracle(t, d.Rows)
+			client := localClient(t, ServerOptions{Engine: c.engine}, newTable(t, sqltest.Columns, d.Rows), nil)
+			var folded, sorted int
+			for k := range c.queries {
+				where, pattern := search(d)
+				q := Query{Args: []any{pattern}, MaxRows: c.rows}
+				switch k % 4 {
+				case 0:
+					other, pattern := search(d)
+					where, q.Args = where+[]string{" AND ", " OR "}[d.IntN(2)]+other, append(q.Args, pattern)
+				case 1:
+					where, q.Args, q.MaxRows = "small = ?", []any{d.IntN(8)}, 40+d.IntN(60)
+				}
+				q.SQL = "SELECT " + []string{"id, note", "id, name, note", "id, note", "count(name), sum(id)"}[k%7%4] + " FROM t WHERE " + where
+				p, err := prepare(t, client.Client, q)
+				require.NoError(t, err, "%s %q", q.SQL, q.Args)
+				if p.Plan.Fold != nil {
+					folded++
+				} else if p.Plan.Matcher.Sorted != nil {
+					sorted++
+				}
+				result, err := client.Query(t.Context(), q)
+				if tooMany, ok := errors.AsType[*TooManyRowsError](err); ok {
+					oracle.CheckCount(t, q.SQL, q.Args, tooMany.Matches)
+					continue
+				}
+				require.NoError(t, err, "%s %q", q.SQL, q.Args)
+				oracle.Check(t, q.SQL, q.Args, result.Rows)
+			}
+			if *firstSeed == 0 { // another may draw so few texts that they are published
+				assert.Positive(t, folded)
+				assert.Greater(t, sorted, c.queries/4)
+			}
+		})
+	}
 }
