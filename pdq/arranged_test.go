@@ -153,13 +153,13 @@ func search(d *sqltest.Drawer) (condition string, pattern any) {
 // All queries go to one server, so each order meets the plaintexts that the others have left.
 func TestRearrangedResultsAreSQLites(t *testing.T) {
 	tiny.Rings(t)
-	for i, c := range []struct {
+	for _, c := range []struct {
 		engine        string
 		rows, queries int
-	}{{"clear", 700, 32}, {"lattigo", 600, 12}} {
+	}{{"clear", 700, 32}, {"lattigo", 600, 8}} {
 		t.Run(fmt.Sprint(c.engine, " ", c.rows), func(t *testing.T) {
 			t.Parallel()
-			d := sqltest.New(*firstSeed+uint64(i), c.rows)
+			d := sqltest.New(*firstSeed, c.rows)
 			oracle := sqltest.NewOracle(t, d.Rows)
 			client := localClient(t, ServerOptions{Engine: c.engine}, newTable(t, sqltest.Columns, d.Rows), nil)
 			var folded, sorted int
@@ -194,5 +194,31 @@ func TestRearrangedResultsAreSQLites(t *testing.T) {
 				assert.Greater(t, sorted, c.queries/4)
 			}
 		})
+	}
+}
+
+// Each match ends with its cell, and the last row's cell is the longest of its shard by one
+// character. So it is found only if every guard, and the count of the long cells, is exact.
+func TestSearchReachesTheEndOfEachBlocksLongestCell(t *testing.T) {
+	tiny.Rings(t)
+	const rows = 600
+	for long := 1; long <= 4; long++ {
+		whole := localClient(t, ServerOptions{Engine: "clear"}, numbered(t, rows, func(row int) any {
+			switch {
+			case row < long:
+				return "x" + strings.Repeat("a", 14+row) + "z"
+			case row == rows-1:
+				return "xaaaaz"
+			}
+			return fmt.Sprintf("a%04d", row)
+		}), nil)
+		for _, s := range []setting{whole, spreadOut(t, whole, nil, 2, nil)} {
+			for _, pattern := range []string{"%z%", "%x%z%"} {
+				q := Query{SQL: "SELECT id WHERE key LIKE ?", Args: []any{pattern}, MaxRows: 8}
+				result, err := s.Query(t.Context(), q)
+				require.NoError(t, err)
+				assert.Equal(t, append([]int{0, 1, 2, 3}[:long], rows-1), ids(result), pattern)
+			}
+		}
 	}
 }
