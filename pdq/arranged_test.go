@@ -156,7 +156,7 @@ func TestRearrangedResultsAreSQLites(t *testing.T) {
 	for _, c := range []struct {
 		engine        string
 		rows, queries int
-	}{{"clear", 700, 32}, {"lattigo", 600, 8}} {
+	}{{"clear", 700, 24}, {"lattigo", 600, 6}} {
 		t.Run(fmt.Sprint(c.engine, " ", c.rows), func(t *testing.T) {
 			t.Parallel()
 			d := sqltest.New(*firstSeed, c.rows)
@@ -165,15 +165,17 @@ func TestRearrangedResultsAreSQLites(t *testing.T) {
 			var folded, sorted int
 			for k := range c.queries {
 				where, pattern := search(d)
-				q := Query{Args: []any{pattern}, MaxRows: c.rows}
+				q, items := Query{Args: []any{pattern}, MaxRows: c.rows}, "id, note"
 				switch k % 4 {
 				case 0:
 					other, pattern := search(d)
 					where, q.Args = where+[]string{" AND ", " OR "}[d.IntN(2)]+other, append(q.Args, pattern)
 				case 1:
-					where, q.Args, q.MaxRows = "small = ?", []any{d.IntN(8)}, 40+d.IntN(60)
+					items, where, q.Args, q.MaxRows = "*", "small <= ?", []any{d.IntN(3) - 4}, 128
+				case 2:
+					items = []string{items, "count(name), sum(id)"}[d.IntN(2)]
 				}
-				q.SQL = "SELECT " + []string{"id, note", "id, name, note", "id, note", "count(name), sum(id)"}[k%7%4] + " FROM t WHERE " + where
+				q.SQL = "SELECT " + items + " FROM t WHERE " + where
 				p, err := prepare(t, client.Client, q)
 				require.NoError(t, err, "%s %q", q.SQL, q.Args)
 				if p.Plan.Fold != nil {

@@ -10,6 +10,9 @@ import (
 	"github.com/gopdq/gopdq/internal/data/features"
 	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/data/table"
+	"github.com/gopdq/gopdq/internal/he"
+	"github.com/gopdq/gopdq/internal/he/cleartext"
+	"github.com/gopdq/gopdq/internal/protocol/packing"
 	"github.com/gopdq/gopdq/internal/protocol/plan"
 	"github.com/gopdq/gopdq/internal/protocol/shape"
 	"github.com/gopdq/gopdq/internal/server/shard"
@@ -31,7 +34,14 @@ func TestOrdersThatDifferHaveDifferentNames(t *testing.T) {
 	}
 	all := func(string) bool { return true }
 	s := schema.Describe(source, "clear", schema.Policy{Search: all, Return: all})
-	labels := map[string][]uint32{"": nil}
+	ring, err := cleartext.Engine{}.NewRing(he.Params{LogN: 5, T: 65537, Q: []uint64{he.PrimeBelow(40, 5, nil)}, P: []uint64{he.PrimeBelow(41, 5, nil)}})
+	require.NoError(t, err)
+	folded := &Job{Plan: &plan.Plan{Schema: s, Comp: &packing.Layout{Rows: s.Rows, Big: ring.Params(), Mask: packing.FoldedMask{}}}, ring: ring}
+	folded.Plan.Big = ring.Params()
+	require.NoError(t, Clear{}.shuffle(folded))
+	require.NotEmpty(t, folded.order.name, "that is the name of the table's own order")
+
+	labels := map[string][]uint32{"": nil, folded.order.name: nil}
 	for column := range source.Columns {
 		for logN := 3; logN <= 5; logN++ {
 			p := &plan.Plan{Schema: s, Shape: &shape.Shape{Where: shape.Condition{Op: shape.Like, Column: column}}}
