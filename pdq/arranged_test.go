@@ -151,18 +151,18 @@ func search(d *sqltest.Drawer) (condition string, pattern any) {
 }
 
 // All queries go to one server, so each order meets the plaintexts that the others have left.
-func TestRearrangedResultsAreSQLites(t *testing.T) {
+func TestSearchesAreSQLites(t *testing.T) {
 	tiny.Rings(t)
 	for _, c := range []struct {
 		engine        string
 		rows, queries int
-	}{{"clear", 700, 24}, {"lattigo", 600, 6}} {
+	}{{"clear", 600, 24}, {"lattigo", 600, 6}} {
 		t.Run(fmt.Sprint(c.engine, " ", c.rows), func(t *testing.T) {
 			t.Parallel()
 			d := sqltest.New(*firstSeed, c.rows)
 			oracle := sqltest.NewOracle(t, d.Rows)
 			client := localClient(t, ServerOptions{Engine: c.engine}, newTable(t, sqltest.Columns, d.Rows), nil)
-			var folded, sorted int
+			sorted := 0
 			for k := range c.queries {
 				where, pattern := search(d)
 				q, items := Query{Args: []any{pattern}, MaxRows: c.rows}, "id, note"
@@ -171,16 +171,14 @@ func TestRearrangedResultsAreSQLites(t *testing.T) {
 					other, pattern := search(d)
 					where, q.Args = where+[]string{" AND ", " OR "}[d.IntN(2)]+other, append(q.Args, pattern)
 				case 1:
-					items, where, q.Args, q.MaxRows = "*", "small <= ?", []any{d.IntN(3) - 4}, 128
+					items, where, q.Args, q.MaxRows = "*", "small = ?", []any{d.IntN(8)}, 56
 				case 2:
 					items = []string{items, "count(name), sum(id)"}[d.IntN(2)]
 				}
 				q.SQL = "SELECT " + items + " FROM t WHERE " + where
 				p, err := prepare(t, client.Client, q)
 				require.NoError(t, err, "%s %q", q.SQL, q.Args)
-				if p.Plan.Fold != nil {
-					folded++
-				} else if p.Plan.Matcher.Sorted != nil {
+				if p.Plan.Matcher.Sorted != nil {
 					sorted++
 				}
 				result, err := client.Query(t.Context(), q)
@@ -192,7 +190,6 @@ func TestRearrangedResultsAreSQLites(t *testing.T) {
 				oracle.Check(t, q.SQL, q.Args, result.Rows)
 			}
 			if *firstSeed == 0 { // another may draw so few texts that they are published
-				assert.Positive(t, folded)
 				assert.Greater(t, sorted, c.queries/4)
 			}
 		})

@@ -20,7 +20,9 @@ type search struct {
 	*compiler
 	// The run has least characters or more, and so starts at one of offsets.
 	column, least, offsets int
-	sorted                 bool
+	// sorted says that the rows stand in order of this column's length. Only the first
+	// column that a condition searches can have that.
+	sorted bool
 	// needs has, for each guarded wire, the length of the shortest cell that can make it 1.
 	needs map[circuit.Wire]int
 	// firstLane, if not nil, is 1 in the rows that are tried apart.
@@ -58,7 +60,8 @@ func (s *search) anywhere(w *window) circuit.Wire {
 	if early == s.offsets {
 		return found
 	}
-	// The other lanes of late lie over other rows, so it counts in the first alone.
+	// The other lanes of late lie over other rows, so it counts in the first alone. The result
+	// is found OR (late AND first), as found + late·open with open = first·(1 - found).
 	late := s.inLanes(w, early, s.offsets, long)
 	s.firstLane = s.newTables([]Feature{{Source: Place, Lane: long, Stride: 1}})
 	first := s.value(s.firstLane)
@@ -101,7 +104,7 @@ func (s *search) lanes(offsets, rows int) int {
 func (s *search) inLanes(w *window, first, end, rows int) circuit.Wire {
 	lanes := s.lanes(end-first, rows)
 	lane, stride := 1<<s.logN/lanes, (end-first+lanes-1)/lanes
-	if !s.Revised {
+	if !s.Revised { // protocol 1 packs the lanes together, and a Split needs them spread evenly
 		lane = min(lane, max(2, shape.PadList(rows)))
 	}
 	found := s.NewTree(s.or)

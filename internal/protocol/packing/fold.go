@@ -80,6 +80,7 @@ func (Folded) groups(l *Layout, word int) (groups int) {
 	return groups
 }
 
+// verify adds up the classes that hold one sum, and checks each level as PowerSums does.
 func (Folded) verify(l *Layout, words [][]uint64, _ []uint64) ([][]uint64, error) {
 	f := l.field()
 	for word, classes := range words {
@@ -131,6 +132,7 @@ func (l *Layout) folding() (seconds float64, held int) {
 	for word := range l.Sums {
 		seconds += l.FoldSeconds(word)
 	}
-	// What stands at the level Entry is up to twice as large as the unit.
+	// Besides the diagonals it holds the index vector, a batch, the levels, their steps and a
+	// word's outputs. The first three stand at the level Entry, and so count up to twice.
 	return seconds, held + 2*l.Blocks() + 6*FoldBatch + 8*len(l.Fold) + 2*l.Baby + 2*l.Groups(0)
 }
