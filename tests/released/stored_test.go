@@ -32,7 +32,8 @@ func TestOwnersKeyServesNewTables(t *testing.T) {
 }
 
 // A client that cannot use a stored key makes another and still prints the right
-// rows. Only the upload shows it.
+// rows. Only the upload shows it. Today's server offers circuits with fewer keys for
+// a table in the clear: a client takes those, and must leave the stored set as it is.
 func TestStoredClientKeysAreUsedAgain(t *testing.T) {
 	forEachRelease(t, func(t *testing.T, old version) {
 		u, q := newUser(t), query{sql: "SELECT id WHERE age = 35"}
@@ -51,7 +52,13 @@ func TestStoredClientKeysAreUsedAgain(t *testing.T) {
 
 					again := u.ask(t, today, url, q, table.client...)
 					same(t, q, first, again, "today's client")
-					assert.Zero(t, again.stats["key_bytes"], "today's client uploaded keys")
+					if server.name == old.name || name == "encrypted" {
+						assert.Zero(t, again.stats["key_bytes"], "today's client uploaded keys")
+					}
+
+					last := u.ask(t, old, url, q, table.client...)
+					same(t, q, first, last, "the released client")
+					assert.Zero(t, last.stats["key_bytes"], "the released client lost its keys")
 				})
 			}
 		}
