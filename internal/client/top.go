@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/base/integer"
 	"github.com/gopdq/gopdq/internal/data/expr"
 	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/data/value"
@@ -44,7 +45,7 @@ func mostRows(t *schema.Schema) int { return min(shape.MaxRows, cmp.Or(t.MaxRows
 // binHeight returns the height of bins that are counted in order to fetch a few: the
 // one that is wanted, unless the counts would then be too many for an answer.
 func binHeight(t *schema.Schema, wanted int) int {
-	return max(1, wanted, (t.Rows+shape.MaxCells()-1)/shape.MaxCells())
+	return max(1, wanted, integer.CeilDiv(t.Rows, shape.MaxCells()))
 }
 
 func sortKeys(order []bind.SortKey) (keys []shape.SortKey, err error) {

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	lru "github.com/hashicorp/golang-lru/v2"
+
+	"github.com/gopdq/gopdq/internal/base/integer"
 )
 
 // Limits of Params. Security is a separate matter: see Secure.
@@ -87,7 +89,7 @@ func PrimeBelow(bits, logN int, taken []uint64) uint64 {
 // PrimeAbove returns the least prime above floor that is 1 modulo 2n.
 func PrimeAbove(floor uint64, logN int) uint64 {
 	step := uint64(2) << logN
-	q := (floor+step-1)/step*step + 1
+	q := integer.RoundUp(floor, step) + 1
 	for !isPrime(q) {
 		q += step
 	}

@@ -53,13 +53,8 @@ func (s *Server) lookupJob(t *Served, asked *api.Lookup) (*Job, error) {
 // Evaluate reads blinded keys for an oblivious index, and returns their evaluations.
 // Each lets the client open the rows of one key, and counts against its quota.
 func (s *Server) Evaluate(ctx context.Context, in io.Reader) (reply []byte, err error) {
-	err = s.handle(ctx, in, func(r *request) error {
-		var header api.QueryHeader
-		body, err := wire.NewReader(r.in, wire.Query, &header)
-		if err != nil {
-			return err
-		}
-		t, err := s.tableOf(&header)
+	err = s.handleQuery(ctx, in, func(r *request, header *api.QueryHeader, body *wire.Reader) error {
+		t, err := s.tableOf(header)
 		if err != nil {
 			return err
 		}

@@ -35,6 +35,18 @@ func (s *Server) handle(ctx context.Context, in io.Reader, work func(*request) e
 	return work(r)
 }
 
+// handleQuery is handle for a query's frame, whose header it reads.
+func (s *Server) handleQuery(ctx context.Context, in io.Reader, work func(*request, *api.QueryHeader, *wire.Reader) error) error {
+	return s.handle(ctx, in, func(r *request) error {
+		var header api.QueryHeader
+		body, err := wire.NewReader(r.in, wire.Query, &header)
+		if err != nil {
+			return err
+		}
+		return work(r, &header, body)
+	})
+}
+
 // claim holds memory besides that of the header.
 func (r *request) claim(ctx context.Context) circuit.Claim {
 	return func(bytes int64) error { return r.Hold(ctx, r.headerBytes+bytes) }
@@ -42,16 +54,11 @@ func (r *request) claim(ctx context.Context) circuit.Claim {
 
 // Check judges a query without ciphertexts, so that a client makes no keys in vain.
 func (s *Server) Check(ctx context.Context, in io.Reader) error {
-	return s.handle(ctx, in, func(r *request) error {
-		var header api.QueryHeader
-		body, err := wire.NewReader(r.in, wire.Query, &header)
-		if err != nil {
-			return err
-		}
+	return s.handleQuery(ctx, in, func(r *request, header *api.QueryHeader, body *wire.Reader) error {
 		if _, err := body.Close(); err != nil {
 			return err
 		}
-		j, err := s.Judge(ctx, &header, r.claim(ctx))
+		j, err := s.Judge(ctx, header, r.claim(ctx))
 		if err != nil {
 			return err
 		}
@@ -62,18 +69,13 @@ func (s *Server) Check(ctx context.Context, in io.Reader) error {
 // Answer reads a query and, unless it fails, calls send. progress hears of each
 // share of the work.
 func (s *Server) Answer(ctx context.Context, in io.Reader, progress func(share float64), send func(api.Reply)) error {
-	return s.handle(ctx, in, func(r *request) error {
-		var header api.QueryHeader
-		body, err := wire.NewReader(r.in, wire.Query, &header)
-		if err != nil {
-			return err
-		}
+	return s.handleQuery(ctx, in, func(r *request, header *api.QueryHeader, body *wire.Reader) error {
 		start := time.Now()
-		t, err := s.tableOf(&header)
+		t, err := s.tableOf(header)
 		if err != nil {
 			return err
 		}
-		j, set, err := s.accept(ctx, r, t, &header)
+		j, set, err := s.accept(ctx, r, t, header)
 		if err != nil {
 			return err
 		}

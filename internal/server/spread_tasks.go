@@ -98,12 +98,7 @@ func (t *Served) gather(ctx context.Context, task Task, query string, shares []s
 // Work returns the partial answer of a table that OpenShard returned.
 func (s *Server) Work(ctx context.Context, t *Served, task Task) ([]byte, error) {
 	var out bytes.Buffer
-	err := s.handle(ctx, bytes.NewReader(task.Query), func(r *request) error {
-		var header api.QueryHeader
-		body, err := wire.NewReader(r.in, wire.Query, &header)
-		if err != nil {
-			return err
-		}
+	err := s.handleQuery(ctx, bytes.NewReader(task.Query), func(r *request, header *api.QueryHeader, body *wire.Reader) error {
 		if header.Schema != t.Digest {
 			return fault.New(fault.ErrStale, "the query was made for another version of %s", t.Schema.Name)
 		}
@@ -114,7 +109,7 @@ func (s *Server) Work(ctx context.Context, t *Served, task Task) ([]byte, error)
 			}
 			return err
 		}
-		j, set, err := s.accept(ctx, r, t, &header)
+		j, set, err := s.accept(ctx, r, t, header)
 		if err != nil {
 			return err
 		}

@@ -34,16 +34,11 @@ func (v *servedView) bytes() int64 { return v.Bytes(nil) + 3*int64(len(v.publish
 
 // outline reads a query without ciphertexts, and returns its view.
 func (s *Server) outline(ctx context.Context, in io.Reader) (v *servedView, err error) {
-	err = s.handle(ctx, in, func(r *request) error {
-		var header api.QueryHeader
-		body, err := wire.NewReader(r.in, wire.Query, &header)
-		if err != nil {
-			return err
-		}
+	err = s.handleQuery(ctx, in, func(r *request, header *api.QueryHeader, body *wire.Reader) error {
 		if _, err := body.Close(); err != nil {
 			return err
 		}
-		t, err := s.tableOf(&header)
+		t, err := s.tableOf(header)
 		if err != nil {
 			return err
 		}

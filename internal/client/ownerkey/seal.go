@@ -10,6 +10,7 @@ import (
 	"errors"
 	"math/bits"
 
+	"github.com/gopdq/gopdq/internal/base/integer"
 	"github.com/gopdq/gopdq/internal/protocol/pages"
 )
 
@@ -41,7 +42,7 @@ const leastSealed = 1 << 10
 func (s Sealer) Seal(purpose Purpose, plain, bound []byte) []byte {
 	size := max(leastSealed, len(plain)+1)
 	step := 1 << (bits.Len(uint(size)) - 3)
-	padded := make([]byte, (size+step-1)/step*step)
+	padded := make([]byte, integer.RoundUp(size, step))
 	padded[copy(padded, plain)] = 1
 	return s.key.cipherFor(string(purpose), s.salt).Seal(nil, nil, padded, bound)
 }

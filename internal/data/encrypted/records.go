@@ -9,6 +9,7 @@ package encrypted
 import (
 	"crypto/sha256"
 
+	"github.com/gopdq/gopdq/internal/base/integer"
 	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/data/table"
 	"github.com/gopdq/gopdq/internal/protocol/match"
@@ -69,7 +70,7 @@ func Blocks(s *schema.Schema) int {
 	if !s.Encrypted.Scans() {
 		return 0
 	}
-	return max(1, (s.Rows+s.Encrypted.Ring.N()-1)/s.Encrypted.Ring.N())
+	return max(1, integer.CeilDiv(s.Rows, s.Encrypted.Ring.N()))
 }
 
 // TagBytes is the length of the tag of format 2.

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/base/integer"
 	"github.com/gopdq/gopdq/internal/base/par"
 	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/data/table"
@@ -88,7 +89,7 @@ func (j Job) tooWide() error {
 func fill(ctx context.Context, threads, count, size int, seal pages.Seal, write func(page []byte, number int)) ([]byte, error) {
 	const batch = 1024
 	data := make([]byte, count*size)
-	return data, par.For(ctx, threads, (count+batch-1)/batch, func(job int) error {
+	return data, par.For(ctx, threads, integer.CeilDiv(count, batch), func(job int) error {
 		for number := job * batch; number < min(count, (job+1)*batch); number++ {
 			page := data[number*size:][:size]
 			write(page, number)

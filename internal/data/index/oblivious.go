@@ -8,6 +8,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/gopdq/gopdq/internal/base/integer"
 	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/data/value"
 	"github.com/gopdq/gopdq/internal/protocol/oblivious"
@@ -33,9 +34,9 @@ const (
 func (j Job) BuildOblivious(ctx context.Context, keyring *Keyring) (*Built, error) {
 	size := oblivious.RecordBytes(j.Schema)
 	b := &Built{Index: schema.Index{Columns: j.Key, Oblivious: &schema.Oblivious{PublicKey: keyring.public}}}
-	b.PageBytes = (leastRows*size + pages.Overhead + pir.PageUnit - 1) / pir.PageUnit * pir.PageUnit
+	b.PageBytes = integer.RoundUp(leastRows*size+pages.Overhead, pir.PageUnit)
 	perPage := (b.PageBytes - pages.Overhead) / size
-	count := (j.Table.Rows + perPage - 1) / perPage
+	count := integer.CeilDiv(j.Table.Rows, perPage)
 	if b.PageBytes > schema.MaxPageBytes {
 		return nil, j.tooWide()
 	}

@@ -6,6 +6,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/gopdq/gopdq/internal/base/integer"
 	"github.com/gopdq/gopdq/internal/data/expr"
 	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/data/table"
@@ -40,7 +41,7 @@ func (j Job) arrange(ctx context.Context, v *View) error {
 	o.Bins, o.Groups.Labels = chooseBins(sizes, j.Height), labels
 	next, bins := make([]int, len(labels)), 0 // each group's next place, as bin · Height + row
 	for group, size := range sizes {
-		o.Groups.Bins = append(o.Groups.Bins, max(1, ceilDiv(size, o.Bins.Height)))
+		o.Groups.Bins = append(o.Groups.Bins, max(1, integer.CeilDiv(size, o.Bins.Height)))
 		next[group], bins = bins*o.Bins.Height, bins+o.Groups.Bins[group]
 	}
 	slots := o.Bins.Count() * o.Bins.Height

@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/base/integer"
 )
 
 // What lets requests through a reverse proxy as it comes.
@@ -49,7 +50,7 @@ func ParseUpload(name string) (Upload, error) {
 }
 
 // Pieces returns the number of pieces.
-func (u Upload) Pieces() int { return int((u.Bytes + PieceBytes - 1) / PieceBytes) }
+func (u Upload) Pieces() int { return int(integer.CeilDiv(u.Bytes, PieceBytes)) }
 
 // Piece returns where a piece lies in the frame.
 func (u Upload) Piece(number int) (from, to int64) {

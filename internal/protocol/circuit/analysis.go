@@ -3,6 +3,7 @@ package circuit
 import (
 	"math"
 
+	"github.com/gopdq/gopdq/internal/base/integer"
 	"github.com/gopdq/gopdq/internal/he/cost"
 	"github.com/gopdq/gopdq/internal/he/noise"
 )
@@ -154,7 +155,7 @@ func (p *Program) Schedule(blocks int) Schedule {
 		return s
 	}
 	s.Batch = int(max(1, min(int64(blocks), batchBytes/each.peak)))
-	s.Seconds += once.seconds * float64((blocks+s.Batch-1)/s.Batch)
+	s.Seconds += once.seconds * float64(integer.CeilDiv(blocks, s.Batch))
 	s.Bytes += each.peak * int64(s.Batch)
 	return s
 }

@@ -3,6 +3,7 @@ package circuit
 import (
 	"slices"
 
+	"github.com/gopdq/gopdq/internal/base/integer"
 	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/protocol/field"
 )
@@ -27,7 +28,7 @@ type Circuit struct {
 func (c *Circuit) span() int { return min(1<<c.logN, 4096) }
 
 // Queries returns the number of query ciphertexts.
-func (c *Circuit) Queries() int { return (c.entries + c.span() - 1) / c.span() }
+func (c *Circuit) Queries() int { return integer.CeilDiv(c.entries, c.span()) }
 
 // Entries returns the number of entries.
 func (c *Circuit) Entries() int { return c.entries }

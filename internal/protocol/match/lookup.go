@@ -1,6 +1,7 @@
 package match
 
 import (
+	"github.com/gopdq/gopdq/internal/base/integer"
 	"github.com/gopdq/gopdq/internal/data/value"
 	"github.com/gopdq/gopdq/internal/protocol/circuit"
 	"github.com/gopdq/gopdq/internal/protocol/shape"
@@ -60,7 +61,7 @@ type digit Feature
 
 // digits cuts the low bits of a source into digits of even width, lowest first.
 func (c *compiler) digits(of Feature, bits int) []digit {
-	number := (bits + c.digitBits - 1) / c.digitBits
+	number := integer.CeilDiv(bits, c.digitBits)
 	if !c.Reserve(2 * circuit.NodeSize * number) { // each gets an entry and a feature
 		number, bits = 1, 1 // the circuit will be refused
 	}

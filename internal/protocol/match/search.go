@@ -3,6 +3,7 @@ package match
 import (
 	"math/bits"
 
+	"github.com/gopdq/gopdq/internal/base/integer"
 	"github.com/gopdq/gopdq/internal/he/slots"
 	"github.com/gopdq/gopdq/internal/protocol/circuit"
 	"github.com/gopdq/gopdq/internal/protocol/shape"
@@ -103,7 +104,7 @@ func (s *search) lanes(offsets, rows int) int {
 // lane tries another stretch of offsets. Rotations then join the lanes.
 func (s *search) inLanes(w *window, first, end, rows int) circuit.Wire {
 	lanes := s.lanes(end-first, rows)
-	lane, stride := 1<<s.logN/lanes, (end-first+lanes-1)/lanes
+	lane, stride := 1<<s.logN/lanes, integer.CeilDiv(end-first, lanes)
 	if !s.Revised { // protocol 1 packs the lanes together, and a Split needs them spread evenly
 		lane = min(lane, max(2, shape.PadList(rows)))
 	}

@@ -1,6 +1,9 @@
 package packing
 
-import "github.com/gopdq/gopdq/internal/he/cost"
+import (
+	"github.com/gopdq/gopdq/internal/base/integer"
+	"github.com/gopdq/gopdq/internal/he/cost"
+)
 
 // Bounds on the memory of one pass over the table.
 const (
@@ -57,7 +60,7 @@ func (l *Layout) Cost() (seconds float64, bytes int64) {
 	seconds += l.OutputSeconds() * float64(l.outputs())
 	held += 2*l.Parts() + 2*min(l.outputs(), l.Capacity())
 	const packetBytes = 32 // for each coefficient: both halves as numbers, and as bytes
-	return seconds, int64(held)*cost.Model{Params: l.Small}.Bytes(l.Level) + int64(ceilDiv(l.outputs(), l.Capacity()))*int64(l.Final.N())*packetBytes
+	return seconds, int64(held)*cost.Model{Params: l.Small}.Bytes(l.Level) + int64(integer.CeilDiv(l.outputs(), l.Capacity()))*int64(l.Final.N())*packetBytes
 }
 
 // passes estimates the passes over the table, and the plaintexts or halves of

@@ -3,6 +3,7 @@ package packing
 import (
 	"slices"
 
+	"github.com/gopdq/gopdq/internal/base/integer"
 	"github.com/gopdq/gopdq/internal/he/cost"
 	"github.com/gopdq/gopdq/internal/he/noise"
 )
@@ -38,7 +39,7 @@ type Series struct {
 }
 
 // Groups returns the number of its outputs.
-func (s Series) Groups() int { return ceilDiv(s.Sums, s.Steps) }
+func (s Series) Groups() int { return integer.CeilDiv(s.Sums, s.Steps) }
 
 // Series returns those of a word's levels.
 func (l *Layout) Series(word int) []Series {

@@ -13,6 +13,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/gopdq/gopdq/internal/base/integer"
 	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/he/slots"
 	"github.com/gopdq/gopdq/internal/protocol/field"
@@ -76,13 +77,11 @@ func (l *Layout) PackLevel() int {
 // merges. That keeps their noise, and matters where no rescale has reduced it.
 func (l *Layout) Halves() bool { return l.Level == 0 }
 
-func ceilDiv(a, b int) int { return (a + b - 1) / b }
-
 // Blocks returns the number of big ciphertexts that the rows take.
-func (l *Layout) Blocks() int { return max(1, ceilDiv(l.Rows*l.Mask.Vectors(), l.Big.N())) }
+func (l *Layout) Blocks() int { return max(1, integer.CeilDiv(l.Rows*l.Mask.Vectors(), l.Big.N())) }
 
 // Parts returns the number of small ciphertexts that they take.
-func (l *Layout) Parts() int { return max(1, ceilDiv(l.Rows*l.Mask.Vectors(), l.Small.N())) }
+func (l *Layout) Parts() int { return max(1, integer.CeilDiv(l.Rows*l.Mask.Vectors(), l.Small.N())) }
 
 // Ratio returns the number of parts in a full block.
 func (l *Layout) Ratio() int { return l.Big.N() / l.Small.N() }

@@ -1,6 +1,10 @@
 package packing
 
-import "math"
+import (
+	"math"
+
+	"github.com/gopdq/gopdq/internal/base/integer"
+)
 
 // Partial describes what each shard of a table gives to an answer: Count ciphertexts
 // of the small ring, at Level. Their sums are then flooded and rounded.
@@ -17,7 +21,7 @@ type Partial struct {
 // noise of one server's, so any rings that suit one server suit any number.
 func (l *Layout) Partial(alone Noise, shards int) Partial {
 	if n := l.Merged(alone, shards); l.Load(n.Final) <= 1 {
-		return Partial{Merged: true, Count: ceilDiv(l.outputs(), l.Capacity()), Level: l.PackLevel(), FloodBits: n.FloodBits}
+		return Partial{Merged: true, Count: integer.CeilDiv(l.outputs(), l.Capacity()), Level: l.PackLevel(), FloodBits: n.FloodBits}
 	}
 	return Partial{Count: l.outputs(), Level: l.Level, FloodBits: alone.FloodBits}
 }

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gopdq/gopdq/internal/base/integer"
 	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/he/cost"
 	"github.com/gopdq/gopdq/internal/he/noise"
@@ -39,7 +40,7 @@ const hoisted = 0.6
 // PowerSums are Σ d_i·i^j for j from 0 up, from which the client recovers rows.
 type PowerSums struct{}
 
-func (PowerSums) groups(l *Layout, word int) int { return ceilDiv(l.Sums[word], l.Steps()) }
+func (PowerSums) groups(l *Layout, word int) int { return integer.CeilDiv(l.Sums[word], l.Steps()) }
 
 // checks is 0, since the Spare sums of each word check it.
 func (PowerSums) checks() int { return 0 }

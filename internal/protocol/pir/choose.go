@@ -1,6 +1,10 @@
 package pir
 
-import "math"
+import (
+	"math"
+
+	"github.com/gopdq/gopdq/internal/base/integer"
+)
 
 // Demand bounds the pages that a lookup may want, whatever its constants. They lie
 // in Windows stretches of Width consecutive pages, or else are Ends single pages,
@@ -44,14 +48,14 @@ func Choose(s Size, d Demand) (l Layout, prepared, ok bool) {
 
 // selectors returns how many meet the demand on a grid.
 func (d Demand) selectors(s Size, g Grid) int {
-	inWindow := ceilDiv(max(0, d.Width-1), g.Bundle) + 1
-	most := min(d.Total, ceilDiv(s.Pages, g.Bundle))
+	inWindow := integer.CeilDiv(max(0, d.Width-1), g.Bundle) + 1
+	most := min(d.Total, integer.CeilDiv(s.Pages, g.Bundle))
 	if g.Copies() == 1 { // the bundles of a window stand in the two lanes in turn
-		return min(most, max(d.Ends, d.Windows*ceilDiv(inWindow, 2)))
+		return min(most, max(d.Ends, d.Windows*integer.CeilDiv(inWindow, 2)))
 	}
 	wanted := min(most, max(d.Ends, d.Windows*inWindow))
-	selectors := ceilDiv(wanted, g.Lanes)
-	for selectors <= maxSelectors && float64(selectors)*g.crowding(ceilDiv(wanted, selectors)) > maxCrowding {
+	selectors := integer.CeilDiv(wanted, g.Lanes)
+	for selectors <= maxSelectors && float64(selectors)*g.crowding(integer.CeilDiv(wanted, selectors)) > maxCrowding {
 		selectors += 1 + selectors/4
 	}
 	return selectors

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math/bits"
 
+	"github.com/gopdq/gopdq/internal/base/integer"
 	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/he/slots"
 )
@@ -62,8 +63,6 @@ func (l Layout) Validate() error {
 	return nil
 }
 
-func ceilDiv(a, b int) int { return (a + b - 1) / b }
-
 // LaneSlots returns the length of a lane.
 func (g Grid) LaneSlots() int { return slotCount() / g.Lanes }
 
@@ -76,21 +75,21 @@ func (g Grid) Rotation(places int) uint64 {
 }
 
 // Bundles returns the number of bundles. The last may be short.
-func (l Layout) Bundles() int { return ceilDiv(l.Pages, l.Bundle) }
+func (l Layout) Bundles() int { return integer.CeilDiv(l.Pages, l.Bundle) }
 
 // Capacity returns the most pages that come back.
 func (l Layout) Capacity() int { return min(l.Pages, l.Selectors*l.Lanes*l.Bundle) }
 
 // Depth returns the number of places for bundles in a lane.
-func (l Layout) Depth() int { return ceilDiv(l.Bundles(), l.zone()) }
+func (l Layout) Depth() int { return integer.CeilDiv(l.Bundles(), l.zone()) }
 
 // Queries returns the number of ciphertexts in a selector.
-func (l Layout) Queries() int { return ceilDiv(l.Depth(), l.Baby*l.Giant) }
+func (l Layout) Queries() int { return integer.CeilDiv(l.Depth(), l.Baby*l.Giant) }
 
 // Babies returns the baby steps of a selector's ciphertext. The last has only as
 // many as its bundles need.
 func (l Layout) Babies(query int) int {
-	left := ceilDiv(l.Depth(), l.Giant) - query*l.Baby
+	left := integer.CeilDiv(l.Depth(), l.Giant) - query*l.Baby
 	return min(l.Baby, 1<<bits.Len(uint(left-1)))
 }
 
@@ -98,7 +97,9 @@ func (l Layout) Babies(query int) int {
 func (l Layout) Steps() int { return (l.Queries()-1)*l.Baby + l.Babies(l.Queries()-1) }
 
 // Answers returns the number of ciphertexts that come back for a selector.
-func (l Layout) Answers() int { return ceilDiv(l.Bundle*(l.PageBytes*8/WordBits), l.LaneSlots()) }
+func (l Layout) Answers() int {
+	return integer.CeilDiv(l.Bundle*(l.PageBytes*8/WordBits), l.LaneSlots())
+}
 
 // Outputs returns the number of sums before the giant steps. Output o is giant
 // step o mod Giant of answer o/Giant, and has OutputWords words of each bundle.

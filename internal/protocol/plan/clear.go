@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gopdq/gopdq/internal/base/integer"
 	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/he/noise"
 	"github.com/gopdq/gopdq/internal/protocol/circuit"
@@ -103,7 +104,7 @@ func (s planner) withDigits(digitBits int) ([]candidate, error) {
 			found = s.inRings(choice, matcher)
 		}
 		if n := 1 << logN; found != nil && choice.Revised && !s.q.Aggregate() && s.t.Rows >= leastFolded*n {
-			choice.CompLogN, choice.Fold = logN, fold.Bounds(min(s.q.MaxRows, s.t.Rows), n, (s.t.Rows+n-1)/n)
+			choice.CompLogN, choice.Fold = logN, fold.Bounds(min(s.q.MaxRows, s.t.Rows), n, integer.CeilDiv(s.t.Rows, n))
 			if s.checkFold(choice, matcher) == nil {
 				found = append(found, s.inRings(choice, matcher)...)
 			}

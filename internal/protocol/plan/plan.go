@@ -14,6 +14,7 @@ import (
 	"slices"
 
 	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/base/integer"
 	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/he/cost"
@@ -237,7 +238,7 @@ func (s planner) babyRange(prime uint64) (least, most int) {
 		return classes, min(classes, answerSlots)
 	}
 	least, largest := 1, uint64(1)<<s.storage.widths(prime).Summand-1
-	for uint64((s.t.Rows+least-1)/least)*largest >= prime {
+	for uint64(integer.CeilDiv(s.t.Rows, least))*largest >= prime {
 		least *= 2
 	}
 	return least, min(least, answerSlots)

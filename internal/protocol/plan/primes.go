@@ -5,6 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/gopdq/gopdq/internal/base/integer"
 	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/he/noise"
 	"github.com/gopdq/gopdq/internal/protocol/keys"
@@ -39,7 +40,7 @@ func (c chain) withSpecial(count, bottom int) chain {
 	for digit := range slices.Chunk(c.q, count) {
 		largest = max(largest, chain{q: digit}.logQP())
 	}
-	c.p = []int{max(c.size((largest+count-1)/count), slices.Max(c.q[:bottom]))}
+	c.p = []int{max(c.size(integer.CeilDiv(largest, count)), slices.Max(c.q[:bottom]))}
 	for left := count - 1; left > 0; left-- {
 		c.p = append(c.p, c.size((largest-chain{p: c.p}.logQP()+left-1)/left))
 	}

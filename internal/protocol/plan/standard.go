@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gopdq/gopdq/internal/base/integer"
 	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/he/noise"
 	"github.com/gopdq/gopdq/internal/protocol/circuit"
@@ -81,7 +82,7 @@ func (s planner) typical(own Choice) *packing.Layout {
 	c, list := s.draft(own.Big.LogN, 1), words.Layout{Words: make([]words.Word, typicalWords)}
 	c.CompLogN = own.CompLogN
 	if n := c.Big.N(); own.Fold != nil {
-		c.Fold = fold.Bounds(typicalBound, n, (s.t.Rows+n-1)/n)
+		c.Fold = fold.Bounds(typicalBound, n, integer.CeilDiv(s.t.Rows, n))
 	}
 	c.Baby = s.baby(c, list)
 	return s.layout(c, list)

@@ -1,6 +1,7 @@
 package words
 
 import (
+	"github.com/gopdq/gopdq/internal/base/integer"
 	"github.com/gopdq/gopdq/internal/data/schema"
 	"github.com/gopdq/gopdq/internal/protocol/shape"
 )
@@ -48,7 +49,7 @@ func NewLayout(s *schema.Schema, q *shape.Shape, widths Widths) Layout {
 
 // Count returns the number of words in that layout, without making them.
 func Count(s *schema.Schema, q *shape.Shape, widths Widths) int64 {
-	pieces := func(bits, width int) int64 { return int64((bits + width - 1) / width) }
+	pieces := func(bits, width int) int64 { return int64(integer.CeilDiv(bits, width)) }
 	count := int64(1 + len(q.Totals))
 	for _, column := range q.Columns {
 		count += pieces(s.Columns[column].CellBits, widths.of(&s.Columns[column]))

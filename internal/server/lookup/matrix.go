@@ -4,6 +4,7 @@ import (
 	"context"
 	"sync"
 
+	"github.com/gopdq/gopdq/internal/base/integer"
 	"github.com/gopdq/gopdq/internal/base/par"
 	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/protocol/pir"
@@ -109,7 +110,7 @@ func (m *Matrix) Prepare(ctx context.Context, threads int, done func(share float
 // as long as a rotation with a key of its own, by which chains are joined.
 func (m *Matrix) eachChain(ctx context.Context, threads int, job func(from, to int) error) error {
 	length := pir.LeastStep()
-	return par.For(ctx, threads, (m.to-m.from+length-1)/length, func(i int) error {
+	return par.For(ctx, threads, integer.CeilDiv(m.to-m.from, length), func(i int) error {
 		return job(m.from+i*length, min(m.to, m.from+(i+1)*length))
 	})
 }

@@ -3,6 +3,7 @@ package lookup
 import (
 	"io"
 
+	"github.com/gopdq/gopdq/internal/base/integer"
 	"github.com/gopdq/gopdq/internal/protocol/pir"
 	"github.com/gopdq/gopdq/internal/server/shard"
 )
@@ -18,7 +19,7 @@ type Stripe struct {
 // StripeOf returns a shard's stripe, which is empty if the chains are too few.
 func StripeOf(l pir.Layout, s shard.Shard) Stripe {
 	length := pir.LeastStep()
-	from, to := s.Of((l.Outputs() + length - 1) / length)
+	from, to := s.Of(integer.CeilDiv(l.Outputs(), length))
 	return Stripe{l, min(l.Outputs(), from*length), min(l.Outputs(), to*length)}
 }
 

@@ -1,7 +1,10 @@
 // Package shard says which share of a table's work falls to each of its shards.
 package shard
 
-import "github.com/gopdq/gopdq/internal/he"
+import (
+	"github.com/gopdq/gopdq/internal/base/integer"
+	"github.com/gopdq/gopdq/internal/he"
+)
 
 // Shard is one of Count, with an Index from 0. The zero Shard is the whole table.
 type Shard struct{ Index, Count int }
@@ -9,12 +12,10 @@ type Shard struct{ Index, Count int }
 // Most bounds the shards of a table.
 const Most = 1024
 
-func ceilDiv(a, b int) int { return (a + b - 1) / b }
-
 // Of returns the shard's even share of some things. If they are few it may be empty.
 func (s Shard) Of(things int) (from, to int) {
 	count := max(1, s.Count)
-	return ceilDiv(things*s.Index, count), ceilDiv(things*(s.Index+1), count)
+	return integer.CeilDiv(things*s.Index, count), integer.CeilDiv(things*(s.Index+1), count)
 }
 
 // Blocks returns the blocks of that many slots which start in the shard's share of
@@ -22,7 +23,7 @@ func (s Shard) Of(things int) (from, to int) {
 // and a client chooses its primes without a thought of shards.
 func (s Shard) Blocks(rows, slots int) (from, to int) {
 	from, to = s.Of(max(1, rows))
-	return ceilDiv(from, slots), ceilDiv(to, slots)
+	return integer.CeilDiv(from, slots), integer.CeilDiv(to, slots)
 }
 
 // Held returns the rows that the shard's Blocks cover in any ring: its share, and
@@ -33,5 +34,5 @@ func (s Shard) Held(rows int) (from, to int) {
 		logN++
 	}
 	from, to = s.Of(rows)
-	return from, min(rows, ceilDiv(to, 1<<logN)<<logN)
+	return from, min(rows, integer.CeilDiv(to, 1<<logN)<<logN)
 }

@@ -4,6 +4,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/gopdq/gopdq/internal/base/integer"
 )
 
 func TestEachBlockHasOneShardWhichHoldsItsRows(t *testing.T) {
@@ -20,7 +22,7 @@ func TestEachBlockHasOneShardWhichHoldsItsRows(t *testing.T) {
 					require.LessOrEqual(t, end-first, rows/count+1<<16)
 					next = to
 				}
-				require.Equal(t, max(1, ceilDiv(rows, slots)), next)
+				require.Equal(t, max(1, integer.CeilDiv(rows, slots)), next)
 			}
 		}
 	}

@@ -3,6 +3,7 @@ package tracecomp
 import (
 	"context"
 
+	"github.com/gopdq/gopdq/internal/base/integer"
 	"github.com/gopdq/gopdq/internal/base/par"
 	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/protocol/packing"
@@ -56,7 +57,7 @@ func (p *packer) emit(ctx context.Context, count int) error {
 	}
 	for round := range packing.Merges(count) {
 		span := 2 << round
-		err := par.For(ctx, p.Threads, (count+span-1)/span, func(i int) error {
+		err := par.For(ctx, p.Threads, integer.CeilDiv(count, span), func(i int) error {
 			a, b := &cts[i*span], new(he.Ciphertext)
 			if i*span+span/2 < count {
 				b = &cts[i*span+span/2]

@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/gopdq/gopdq/compress"
+	"github.com/gopdq/gopdq/internal/base/integer"
 	"github.com/gopdq/gopdq/internal/he"
 )
 
@@ -129,7 +130,7 @@ func (c *Case[C]) Draw(count int) []int {
 func (c *Case[C]) Inputs(positions []int) []C {
 	c.t.Helper()
 	n := 1 << c.LogN
-	v, d := make([]uint64, (c.N+n-1)/n*n), make([]uint64, (c.N+n-1)/n*n)
+	v, d := make([]uint64, integer.RoundUp(c.N, n)), make([]uint64, integer.RoundUp(c.N, n))
 	for i := c.N; i < len(v); i++ {
 		v[i], d[i] = c.rng.Uint64N(c.T), c.rng.Uint64N(c.T)
 	}
