@@ -14,6 +14,28 @@ type Block struct {
 	Rows      []int  // the rows of the sums that the block adds to
 	Masks     []Poly // by row of the sums
 	Diagonals [][]Poly
+
+	// vectors, if not nil, has the steps for each of Rows, which have no masks.
+	vectors [][]Ciphertext
+}
+
+// joinVectors turns blocks that multiply the same diagonals, each by a vector of its own
+// and for a row of its own, into one. Each diagonal is then read once for many rows.
+func (p *Product) joinVectors() {
+	if len(p.Blocks) < 2 {
+		return
+	}
+	joined := Block{Diagonals: p.Blocks[0].Diagonals}
+	same := func(a, b []Poly) bool {
+		return slices.EqualFunc(a, b, func(x, y Poly) bool { return &x[0][0] == &y[0][0] })
+	}
+	for w, b := range p.Blocks {
+		if !slices.Equal(b.Rows, []int{w}) || b.Masks[w] != nil || !slices.EqualFunc(b.Diagonals, joined.Diagonals, same) {
+			return
+		}
+		joined.Rows, joined.vectors = append(joined.Rows, w), append(joined.vectors, b.Steps)
+	}
+	p.Blocks = []Block{joined}
 }
 
 // Product is he.Product with its operands unwrapped.
@@ -87,6 +109,7 @@ func (p *Product) panels() []panel {
 
 // MaskedProduct adds to p.Sums, on up to threads goroutines.
 func (r *Ring) MaskedProduct(ctx context.Context, p Product, threads int) error {
+	p.joinVectors()
 	panels := p.panels()
 	if len(panels) == 0 || len(p.Sums[0]) == 0 {
 		return ctx.Err()
@@ -100,7 +123,7 @@ func (r *Ring) MaskedProduct(ctx context.Context, p Product, threads int) error 
 	}
 	for _, panel := range panels {
 		job.depth = max(job.depth, len(panel.inner))
-		job.narrow = max(job.narrow, min(len(panel.rows), len(p.Sums[0]), maxNarrow))
+		job.narrow = max(job.narrow, min(p.lines(panel, p.narrowSide(panel)), maxNarrow))
 	}
 	// The scratch holds a pair for each narrow line, and PanelRows singles.
 	job.tile = min(jobSize, r.n())

@@ -89,6 +89,7 @@ func TestMaskedProductFollowsItsDefinition(t *testing.T) {
 			{2, 2, 11, 10, 1}, // the narrow side is packed in two goes
 			{3, 3, 20, 3, 7},  // the narrow side changes, and some rows get nothing
 			{2, 1, 1, 1, 1},
+			{3, 13, 1, 11, 1}, // there is no mask, and more sums than stay in the cache
 			{0, 1, 2, 2, 1},
 		} {
 			w.checkProduct(shape)
@@ -100,8 +101,27 @@ func TestMaskedProductSplitsALargeRingIntoJobs(t *testing.T) {
 	eachTwin(t, []widths{{13, []int{45}, []int{50}}}, func(w twin) { w.checkProduct(productShape{2, 8, 3, 2, 1}) })
 }
 
-func (w twin) checkProduct(shape productShape) {
-	p := w.product(shape)
+func TestVectorsThatShareTheirDiagonalsAreJoined(t *testing.T) {
+	eachTwin(t, []widths{{10, []int{50, 40}, []int{50}}}, func(w twin) {
+		for _, shape := range []productShape{{3, 35, 3, 5, 3}, {11, 2, 11, 3, 11}} {
+			p := w.product(shape)
+			for row := range p.Blocks {
+				p.Blocks[row].Masks[row], p.Blocks[row].Diagonals = nil, p.Blocks[0].Diagonals
+			}
+			joined := p
+			joined.joinVectors()
+			require.Len(w.t, joined.Blocks, 1)
+			w.check(p)
+
+			p.Blocks[1].Diagonals = w.product(shape).Blocks[1].Diagonals
+			w.check(p)
+		}
+	})
+}
+
+func (w twin) checkProduct(shape productShape) { w.check(w.product(shape)) }
+
+func (w twin) check(p Product) {
 	want := w.naiveSums(p)
 	require.NoError(w.t, w.MaskedProduct(w.t.Context(), p, 2))
 	for row, sums := range p.Sums {

@@ -8,7 +8,7 @@ import (
 
 // streamed is how many terms a pass reads side by side. The processor
 // prefetches only so many rows, and the sums wait in its cache between passes.
-const streamed = 4
+const streamed = 2
 
 // Term is Factor·X^Shift·Ct.
 type Term struct {

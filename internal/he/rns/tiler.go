@@ -49,11 +49,16 @@ type side bool
 
 const masks, diagonals side = true, false
 
-func (t *tiler) lines(s side) int {
+func (p *Product) lines(of panel, s side) int {
 	if s == masks {
-		return len(t.rows)
+		return len(of.rows)
 	}
-	return len(t.Sums[0])
+	return len(p.Sums[0])
+}
+
+// narrowSide returns the side that is packed with the steps.
+func (p *Product) narrowSide(of panel) side {
+	return side(of.inner[0].vectors != nil || p.lines(of, masks) < p.lines(of, diagonals))
 }
 
 // source returns the memory that a tile of one side is read from. A mask is read
@@ -70,7 +75,7 @@ func (t *tiler) prefetch(s side, line, k int) {
 	for k += ahead; k >= len(t.inner); k -= len(t.inner) {
 		line++
 	}
-	if line < t.lines(s) {
+	if line < t.lines(t.panel, s) {
 		kernel.Prefetch(t.source(s, line, t.inner[k]))
 	}
 }
@@ -102,6 +107,18 @@ func (t *tiler) packNarrow(s side, from, lines int) {
 	}
 }
 
+// packVectors copies the steps of some rows into the packed pairs.
+func (t *tiler) packVectors(from, lines int) {
+	for line, steps := range t.inner[0].vectors[from:][:lines] {
+		for k, index := range t.inner {
+			for half, row := range t.cutPair(steps[index.step]) {
+				kernel.Prefetch(t.cut(steps[min(index.step+ahead, len(steps)-1)][half], t.offset))
+				copy(t.packed.X(line, k)[half], row)
+			}
+		}
+	}
+}
+
 // addSum queues the sum at a line of the narrow side and one of the other.
 func (t *tiler) addSum(narrow side, line, other int) {
 	row, g := other, line
@@ -122,15 +139,16 @@ func (t *tiler) addSum(narrow side, line, other int) {
 // lines of the narrow side, and runs all lines of the other side past them.
 func (t *tiler) multiply(p panel, offset int) {
 	t.panel, t.offset = p, offset
-	narrow := diagonals
-	if t.lines(masks) < t.lines(diagonals) {
-		narrow = masks
-	}
-	for from := 0; from < t.lines(narrow); from += t.narrow {
-		lines := min(t.narrow, t.lines(narrow)-from)
-		t.packNarrow(narrow, from, lines)
-		for other := 0; other < t.lines(!narrow); other += kernel.PanelRows {
-			rows := min(kernel.PanelRows, t.lines(!narrow)-other)
+	narrow := t.narrowSide(p)
+	for from := 0; from < t.lines(p, narrow); from += t.narrow {
+		lines := min(t.narrow, t.lines(p, narrow)-from)
+		if p.inner[0].vectors != nil {
+			t.packVectors(from, lines)
+		} else {
+			t.packNarrow(narrow, from, lines)
+		}
+		for other := 0; other < t.lines(p, !narrow); other += kernel.PanelRows {
+			rows := min(kernel.PanelRows, t.lines(p, !narrow)-other)
 			for row := range rows {
 				for k := range p.inner {
 					t.read(t.packed.Y(row, rows, k), !narrow, other+row, k)
