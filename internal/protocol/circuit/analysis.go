@@ -101,16 +101,24 @@ const (
 	keepBytes = 512 << 20
 	// batchBytes is for the blocks that go through the circuit side by side.
 	batchBytes = 1 << 30
-	// AheadBytes is for results that idle threads make before their turn.
-	AheadBytes = 256 << 20
+	// aheadBytes is for results that are made before their turn: by idle threads, and for
+	// the further blocks of a batch that keeps its entries.
+	aheadBytes = 256 << 20
 )
+
+// keptBatch is the most blocks that read kept entries together. The entries outgrow the
+// processor's caches, and are twice the size of the features that they multiply.
+const keptBatch = 4
 
 // Schedule is how a program runs over a table.
 type Schedule struct {
-	// Batch is the number of blocks that go through the circuit side by side,
-	// each batch with an expansion of its own. It is 0 when the expanded entries
-	// are small enough to keep, so that blocks follow one another.
-	Batch   int
+	// Batch is the number of blocks that go through the circuit side by side.
+	Batch int
+	// Kept says that the expanded entries are small enough to keep for all batches.
+	// Otherwise each has an expansion of its own.
+	Kept bool
+	// Ahead is the share of Bytes that idle threads may fill.
+	Ahead   int64
 	Seconds float64
 	Bytes   int64
 }
@@ -148,9 +156,11 @@ func (p *Program) Schedule(blocks int) Schedule {
 			}
 		}
 	}
-	s := Schedule{Seconds: each.seconds * float64(blocks), Bytes: once.peak + min(AheadBytes, allBytes*int64(blocks))}
+	s := Schedule{Ahead: aheadBytes, Seconds: each.seconds * float64(blocks), Bytes: once.peak + min(aheadBytes, allBytes*int64(blocks))}
 	s.Bytes += p.bytes(&p.nodes[len(p.nodes)-1]) * int64(blocks)
 	if keptBytes <= keepBytes && blocks > 1 {
+		s.Kept, s.Batch = true, min(blocks, keptBatch, 1+int(aheadBytes*2/3/each.peak))
+		s.Ahead -= each.peak * int64(s.Batch-1)
 		s.Seconds, s.Bytes = s.Seconds+once.seconds, s.Bytes+keptBytes+each.peak
 		return s
 	}

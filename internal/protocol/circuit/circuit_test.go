@@ -198,3 +198,11 @@ func TestMemoryIsClaimedAsACircuitGrows(t *testing.T) {
 	_, err = b.Finish(0, logN)
 	require.ErrorIs(t, err, circuit.ErrTooLarge)
 }
+
+// Lookups of several blocks run as one product, but only if the blocks share the entries.
+func TestALookupMayReadWhatDiffersByBlock(t *testing.T) {
+	r := newRig(t)
+	odd := r.feature(func(row int) bool { return row%2 == 1 })
+	raw := r.Lookup([]circuit.Wire{r.Unit(r.bit(logN))}, []circuit.Wire{odd})
+	r.computes(r.Reduce(0, circuit.Term{Wire: raw, Coef: 1}), 6, func(row int) int64 { return int64(row >> logN & row & 1) })
+}

@@ -34,7 +34,8 @@ type Inputs struct {
 
 // Run returns the program's output for each block.
 func Run(ctx context.Context, p *circuit.Program, in Inputs) ([]he.Ciphertext, error) {
-	steps, tasks, outputs := unroll(p, in)
+	schedule := p.Schedule(in.Blocks)
+	steps, tasks, outputs := unroll(p, in, schedule)
 	values := make([]Value, len(steps))
 	release := func(i int) {
 		if values[i].Release != nil {
@@ -42,9 +43,13 @@ func Run(ctx context.Context, p *circuit.Program, in Inputs) ([]he.Ciphertext, e
 		}
 		values[i] = Value{}
 	}
-	err := par.Graph(ctx, in.Threads, tasks, circuit.AheadBytes, func(i int) (err error) {
+	err := par.Graph(ctx, in.Threads, tasks, schedule.Ahead, func(i int) (err error) {
 		node := p.Instruction(steps[i].wire)
-		values[i], err = evaluate(in, node, steps[i], values)
+		if steps[i].company != nil {
+			err = lookUp(ctx, in.Evaluator, node, append([]int{i}, steps[i].company...), steps, values)
+		} else if steps[i].work != joined {
+			values[i], err = evaluate(in, node, steps[i], values)
+		}
 		if err == nil {
 			in.Done(steps[i].wire, values[i], node.Seconds)
 		}
@@ -109,6 +114,40 @@ func evaluate(in Inputs, node circuit.Instruction, s step, values []Value) (Valu
 	}
 	defer sum.Free()
 	return Owned(eval.Rescale(sum))
+}
+
+// lookUp sets the values of some steps, which are one lookup in several blocks. As a
+// product of the entries with a matrix of features, it reads each entry once for all.
+func lookUp(ctx context.Context, eval he.Evaluator, node circuit.Instruction, own []int, steps []step, values []Value) error {
+	half, sums := len(node.Args)/2, make([]he.Ciphertext, len(own))
+	product := he.Product{Level: node.Level, Galois: []uint64{1}, Sums: [][]he.Ciphertext{sums}}
+	var bases []he.Term
+	for k, entry := range steps[own[0]].args[:half] {
+		if node.Args[half+k] == circuit.One {
+			bases = append(bases, he.Term{Ct: values[entry].Ct, Factor: 1})
+			continue
+		}
+		term := he.Block{Steps: []he.Ciphertext{values[entry].Ct}, Masks: []he.Plaintext{nil}}
+		for _, i := range own {
+			term.Diagonals = append(term.Diagonals, []he.Plaintext{values[steps[i].args[half+k]].Pt})
+		}
+		product.Blocks = append(product.Blocks, term)
+	}
+	var err error
+	for j := 0; j < len(sums) && bases != nil && err == nil; j++ {
+		sums[j], err = eval.Linear(node.Level, bases, 0)
+	}
+	if err == nil {
+		err = eval.MaskedProduct(ctx, product, 1)
+	}
+	if err != nil {
+		he.Free(sums...)
+		return err
+	}
+	for j, i := range own {
+		values[i] = Value{Ct: sums[j], Release: sums[j].Free}
+	}
+	return nil
 }
 
 // Owned returns the Value that frees ct on release.

@@ -13,6 +13,8 @@ type step struct {
 	block int
 	args  []int // the steps that made the node's operands, or circuit.One
 	work  work
+	// company has the steps of the same lookup in other blocks, which this one computes too.
+	company []int
 }
 
 // work is what a node takes in one block.
@@ -22,6 +24,7 @@ const (
 	skipped work = iota // nothing reads it
 	zero                // the block fails its guard
 	computed
+	joined // it is in the company of another step
 )
 
 // workOn returns that of each node. It depends on the table, and never on a query's constants.
@@ -47,10 +50,8 @@ func workOn(p *circuit.Program, in Inputs, block int) []work {
 }
 
 // unroll lists every node for every block, in the order of the Schedule.
-func unroll(p *circuit.Program, in Inputs) (steps []step, tasks []par.Task, outputs []int) {
-	blocks := in.Blocks
-	batch := p.Schedule(blocks).Batch
-	width := max(batch, 1)
+func unroll(p *circuit.Program, in Inputs, schedule circuit.Schedule) (steps []step, tasks []par.Task, outputs []int) {
+	blocks, width := in.Blocks, schedule.Batch
 	first := make([]int, p.Len()) // each node's first step in this batch
 	shared := make([]bool, p.Len())
 	for from := 0; from < blocks; from += width {
@@ -62,8 +63,8 @@ func unroll(p *circuit.Program, in Inputs) (steps []step, tasks []par.Task, outp
 		for w := range p.Len() {
 			node, copies := p.Instruction(w), count
 			shared[w] = node.Shared
-			if node.Shared && batch == 0 && from > 0 {
-				continue // it is kept from the first block
+			if node.Shared && schedule.Kept && from > 0 {
+				continue // it is kept from the first batch
 			}
 			if node.Shared {
 				copies = 1
@@ -86,10 +87,32 @@ func unroll(p *circuit.Program, in Inputs) (steps []step, tasks []par.Task, outp
 				}
 				steps, tasks = append(steps, s), append(tasks, task)
 			}
+			ofBlock := func(arg circuit.Wire) bool { return !shared[arg] }
+			if node.Op == circuit.OpLookup && !slices.ContainsFunc(node.Args[:len(node.Args)/2], ofBlock) {
+				join(steps, tasks, first[w])
+			}
 		}
 		for i := range count {
 			outputs = append(outputs, first[p.Len()-1]+i)
 		}
 	}
 	return steps, tasks, outputs
+}
+
+// join leaves the work of the steps from first on, which look up the same entries in
+// several blocks, to the earliest that has any.
+func join(steps []step, tasks []par.Task, first int) {
+	leader := -1
+	for i := first; i < len(steps); i++ {
+		switch {
+		case steps[i].work != computed:
+		case leader < 0:
+			leader = i
+		default:
+			steps[leader].company = append(steps[leader].company, i)
+			tasks[leader].Needs = append(tasks[leader].Needs, tasks[i].Needs...)
+			tasks[leader].Bytes += tasks[i].Bytes
+			steps[i].work, tasks[i] = joined, par.Task{Needs: []int{leader}}
+		}
+	}
 }
