@@ -8,8 +8,13 @@ import (
 	"github.com/gopdq/gopdq/internal/he/noise"
 )
 
-// FoldBatch is the number of blocks that are masked before they are added to the levels.
-const FoldBatch = 8
+// The sizes of a fold's matrix products, which bound its memory.
+const (
+	// FoldBatch blocks of foldWords words are added to their levels together.
+	FoldBatch, foldWords = 16, 32
+	// FoldVectors levels share one pass over the diagonals.
+	FoldVectors = 8
+)
 
 // FoldedMask masks each block in the ring of Match, and adds it to the levels of package
 // fold. Those stay in that ring, since they are few.
@@ -60,6 +65,18 @@ func (l *Layout) Series(word int) []Series {
 		}
 	}
 	return all
+}
+
+// FoldTiles cuts the words, in the order of their outputs, into runs with equal series.
+func (l *Layout) FoldTiles() (tiles [][]int) {
+	for words := l.Order(); len(words) > 0; {
+		n := 1
+		for n < min(len(words), foldWords) && slices.Equal(l.Series(words[n]), l.Series(words[0])) {
+			n++
+		}
+		tiles, words = append(tiles, words[:n]), words[n:]
+	}
+	return tiles
 }
 
 // Unfolded cuts what Unpack returns of a word into its levels.
@@ -124,7 +141,7 @@ func (l *Layout) FoldSeconds(word int) float64 {
 	return seconds
 }
 
-// folding is passes for a fold, which takes one word at a time and holds all diagonals.
+// folding is passes for a fold, which takes one tile at a time and holds all diagonals.
 func (l *Layout) folding() (seconds float64, held int) {
 	for steps, groups := range l.Diagonals() {
 		held += steps * groups
@@ -133,7 +150,14 @@ func (l *Layout) folding() (seconds float64, held int) {
 	for word := range l.Sums {
 		seconds += l.FoldSeconds(word)
 	}
-	// Besides the diagonals it holds the index vector, a batch, the levels, their steps and a
-	// word's outputs. The first three stand at the level Entry, and so count up to twice.
-	return seconds, held + 2*l.Blocks() + 6*FoldBatch + 8*len(l.Fold) + 2*l.Baby + 2*l.Groups(0)
+	// The index vector, a tile's levels and a batch's plaintexts stand at the level Entry, and
+	// so count up to twice. The batch is gone before the steps and the outputs are made.
+	tile := 0
+	for _, words := range l.FoldTiles() {
+		levels := len(l.Series(words[0]))
+		batch := 2 * min(FoldBatch, l.Blocks()) * (len(words) + levels)
+		sums := 2*min(FoldVectors, len(words))*l.Baby + 2*len(words)*l.Groups(words[0])
+		tile = max(tile, 4*len(words)*levels+max(batch, sums))
+	}
+	return seconds, held + 2*l.Blocks() + tile
 }

@@ -7,7 +7,7 @@ import (
 
 	"github.com/gopdq/gopdq/internal/base/par"
 	"github.com/gopdq/gopdq/internal/he"
-	"github.com/gopdq/gopdq/internal/protocol/field"
+	"github.com/gopdq/gopdq/internal/he/kernel"
 	"github.com/gopdq/gopdq/internal/protocol/packing"
 )
 
@@ -35,8 +35,8 @@ func (s *Server) FoldComp(ctx context.Context, d Masked) ([]packing.Packet, erro
 	}
 	packer := packer{Server: s}
 	defer packer.free()
-	for _, word := range s.Order() {
-		outputs, err := s.foldWord(ctx, masked, word, passes)
+	for _, words := range s.FoldTiles() {
+		outputs, err := s.foldWords(ctx, masked, words, passes)
 		if err != nil {
 			he.Free(outputs...)
 			return nil, err
@@ -44,66 +44,96 @@ func (s *Server) FoldComp(ctx context.Context, d Masked) ([]packing.Packet, erro
 		if err := packer.add(ctx, outputs); err != nil {
 			return nil, err
 		}
-		s.Done(s.FoldSeconds(word))
+		s.Done(s.FoldSeconds(words[0]) * float64(len(words)))
 	}
 	return packer.finish(ctx)
 }
 
-// foldWord returns a word's outputs, level by level.
-func (s *Server) foldWord(ctx context.Context, d *clearMasked, word int, passes map[int]*pass) ([]he.Ciphertext, error) {
-	series := s.Series(word)
-	levels, outputs := make([]he.Ciphertext, len(series)), make([][]he.Ciphertext, len(series))
-	defer func() { he.Free(levels...) }()
-	for blocks := range slices.Chunk(s.partsWith(d, []int{word}), packing.FoldBatch) {
-		if err := s.addToLevels(ctx, levels, d, word, blocks); err != nil {
+// grid returns a row of ciphertexts for each word, and all of them in one slice.
+func grid(words, each int) (rows [][]he.Ciphertext, all []he.Ciphertext) {
+	all = make([]he.Ciphertext, words*each)
+	return slices.Collect(slices.Chunk(all, each)), all
+}
+
+// foldWords returns the outputs of words with equal series: word by word, then level by level.
+func (s *Server) foldWords(ctx context.Context, d *clearMasked, words []int, passes map[int]*pass) ([]he.Ciphertext, error) {
+	series := s.Series(words[0])
+	levels, held := grid(len(words), len(series))
+	defer func() { he.Free(held...) }()
+	for blocks := range slices.Chunk(s.partsWith(d, words), packing.FoldBatch) {
+		p := &pass{Server: s, words: words, parts: blocks, sums: levels}
+		err := d.addToLevels(ctx, p)
+		p.release()
+		if err != nil {
 			return nil, err
 		}
 	}
-	err := par.For(ctx, s.Threads, len(series), func(a int) (err error) {
-		if levels[a], err = lower(s.CompKeys, levels[a], s.Level); err != nil {
-			return err
-		}
-		all := passes[series[a].Steps]
-		outputs[a] = make([]he.Ciphertext, series[a].Groups())
-		p := pass{Server: all.Server, diagonals: [][][]he.Plaintext{all.diagonals[0][:len(outputs[a])]}}
-		return p.vector(ctx, outputs[a], levels[a:a+1], s.Threads)
+	err := par.For(ctx, s.Threads, len(held), func(i int) (err error) {
+		held[i], err = lower(s.CompKeys, held[i], s.Level)
+		return err
 	})
-	return slices.Concat(outputs...), err
+	byWord, outputs := grid(len(words), s.Groups(words[0]))
+	for a := 0; a < len(series) && err == nil; a++ {
+		vectors, sums := make([]he.Ciphertext, len(words)), make([][]he.Ciphertext, len(words))
+		for w, rest := range byWord {
+			vectors[w], sums[w], byWord[w] = levels[w][a], rest[:series[a].Groups()], rest[series[a].Groups():]
+		}
+		for w := 0; w < len(words) && err == nil; w += packing.FoldVectors {
+			end := min(w+packing.FoldVectors, len(words))
+			err = passes[series[a].Steps].vectors(ctx, sums[w:end], vectors[w:end])
+		}
+	}
+	return outputs, err
 }
 
-// addToLevels masks some blocks of a word, and adds block j, from 1, j^a times to level a.
-func (s *Server) addToLevels(ctx context.Context, levels []he.Ciphertext, d *clearMasked, word int, blocks []int) error {
-	masked := make([]he.Ciphertext, len(blocks))
-	defer func() { he.Free(masked...) }()
-	err := par.For(ctx, s.Threads, len(blocks), func(i int) error {
-		mask, release, err := d.mask(s, word, blocks[i])
-		if err != nil {
-			return err
+// addToLevels masks the pass's blocks, and adds block j, from 1, j^a times to level a of
+// each word. That is a masked product without steps, whose diagonals are those constants.
+func (d *clearMasked) addToLevels(ctx context.Context, p *pass) error {
+	product := he.Product{Level: p.Entry(), Galois: []uint64{1}, Sums: p.sums, Blocks: make([]he.Block, len(p.parts))}
+	err := par.For(ctx, p.Threads, len(p.parts), func(i int) error {
+		block := &product.Blocks[i]
+		*block = he.Block{Steps: d.index[p.parts[i]:][:1], Masks: make([]he.Plaintext, len(p.words)), Skip: make([]bool, len(p.words))}
+		constant := make(he.Coeffs, p.Small.N())
+		constant[0] = 1
+		for range p.sums[0] {
+			power, err := p.small.Encode(constant, p.Entry())
+			if err != nil {
+				return err
+			}
+			p.hold(power.Free)
+			block.Diagonals = append(block.Diagonals, []he.Plaintext{power})
+			constant[0] = kernel.MulMod(constant[0], uint64(p.parts[i]+1), p.Small.T)
 		}
-		defer release()
-		masked[i], err = s.CompKeys.DotPlain(s.Entry(), d.index[blocks[i]:][:1], []he.Plaintext{mask})
+		for w := range p.words {
+			if err := d.addMask(p, block, p.parts[i], w); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return p.CompKeys.MaskedProduct(ctx, product, p.Threads)
+}
+
+// vectors sets sums[w] to the pass's first diagonals times vectors[w], a table of one block.
+func (p *pass) vectors(ctx context.Context, sums [][]he.Ciphertext, vectors []he.Ciphertext) error {
+	product := he.Product{Level: p.Level, Galois: p.Galois(), Sums: sums, Blocks: make([]he.Block, len(vectors))}
+	rotated := make([][]he.Ciphertext, len(vectors))
+	defer func() { he.Free(slices.Concat(rotated...)...) }()
+	err := par.For(ctx, p.Threads, len(vectors), func(w int) (err error) {
+		rotated[w], err = p.CompKeys.Rotate(p.Level, vectors[w], product.Galois[1:])
+		skip := slices.Repeat([]bool{true}, len(vectors))
+		skip[w] = false
+		product.Blocks[w] = he.Block{
+			Steps: slices.Concat(vectors[w:w+1], rotated[w]), Masks: make([]he.Plaintext, len(vectors)), Skip: skip,
+			Diagonals: p.diagonals[0][:len(sums[w])],
+		}
 		return err
 	})
 	if err != nil {
 		return err
 	}
-	f, err := field.New(s.Small.T)
-	if err != nil {
-		return err
-	}
-	return par.For(ctx, s.Threads, len(levels), func(a int) error {
-		var terms []he.Term
-		if levels[a] != nil {
-			terms = append(terms, he.Term{Ct: levels[a], Factor: 1})
-		}
-		for i, block := range blocks {
-			terms = append(terms, he.Term{Ct: masked[i], Factor: centred(f.Pow(uint64(block+1), uint64(a)), s.Small.T)})
-		}
-		sum, err := s.CompKeys.Linear(s.Entry(), terms, 0)
-		if err == nil {
-			he.Free(levels[a])
-			levels[a] = sum
-		}
-		return err
-	})
+	return p.CompKeys.MaskedProduct(ctx, product, p.Threads)
 }

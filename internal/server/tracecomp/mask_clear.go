@@ -77,10 +77,11 @@ func (d *clearMasked) rotate(p *pass, block *he.Block, part int, galois []uint64
 
 // addMask gives the block the mask of the pass's word w, if it needs one.
 func (d *clearMasked) addMask(p *pass, block *he.Block, part, w int) (err error) {
-	if p.words[w] == 0 { // it is 1 in every row, and the diagonals are 0 past the end
+	// Word 0 is 1 in every row. Past the table's end the diagonals are 0, but not those of a fold.
+	from, to := p.rows(part)
+	if p.words[w] == 0 && (p.Fold == nil || to-from == p.Small.N()) {
 		return nil
 	}
-	from, to := p.rows(part)
 	block.Skip[w] = d.empty(p.words[w], from, to)
 	if block.Skip[w] {
 		return nil
