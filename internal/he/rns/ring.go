@@ -147,22 +147,16 @@ func (r *Ring) Clone(p Poly) Poly {
 }
 
 // Encode lifts n coefficients modulo t, centred. It fails if one is not below t.
-// Its time depends on them, so it is not for secrets.
 func (r *Ring) Encode(coeffs he.Coeffs, t uint64, rows int) (Poly, bool) {
 	p := r.NewPoly(rows)
-	constant := !slices.ContainsFunc(coeffs[1:], func(c uint64) bool { return c != 0 })
 	for i, row := range p {
 		lifted := he.Coeffs(row)
 		inRange := r.Q[i].Lift(lifted, coeffs, t)
-		switch {
-		case !inRange:
+		if !inRange {
 			p.Free()
 			return nil, false
-		case constant: // it has the same value at every root
-			r.Q[i].Scale(row, r.ones(), lifted[0], 0)
-		default:
-			p[i] = r.Q[i].Transform(lifted)
 		}
+		p[i] = r.Q[i].Transform(lifted)
 	}
 	return p, true
 }
