@@ -77,7 +77,14 @@ func testMaskedProduct(p *party) {
 		}
 	}
 
-	product, _ := p.product(1, 1, 1, 1, galois[:1])
+	// A lookup in several blocks has the identity for all its steps.
+	product, want := p.product(1, 1, 1, 4, []uint64{1, 1, 1})
+	p.NoError(eval.MaskedProduct(p.t.Context(), product, 1))
+	for g, sum := range product.Sums[0] {
+		p.holds(sum, want[0][g], 1)
+	}
+
+	product, _ = p.product(1, 1, 1, 1, galois[:1])
 	ctx, cancel := context.WithCancel(p.t.Context())
 	cancel()
 	p.ErrorIs(eval.MaskedProduct(ctx, product, 2), context.Canceled)

@@ -106,9 +106,9 @@ const (
 	aheadBytes = 256 << 20
 )
 
-// keptBatch is the most blocks that read kept entries together. The entries outgrow the
+// Joined is the most blocks that read a lookup's entries together. The entries outgrow the
 // processor's caches, and are twice the size of the features that they multiply.
-const keptBatch = 4
+const Joined = 4
 
 // Schedule is how a program runs over a table.
 type Schedule struct {
@@ -117,7 +117,7 @@ type Schedule struct {
 	// Kept says that the expanded entries are small enough to keep for all batches.
 	// Otherwise each has an expansion of its own.
 	Kept bool
-	// Ahead is the share of Bytes that idle threads may fill.
+	// Ahead bounds the results that idle threads make before their turn. Bytes includes them.
 	Ahead   int64
 	Seconds float64
 	Bytes   int64
@@ -159,7 +159,8 @@ func (p *Program) Schedule(blocks int) Schedule {
 	s := Schedule{Ahead: aheadBytes, Seconds: each.seconds * float64(blocks), Bytes: once.peak + min(aheadBytes, allBytes*int64(blocks))}
 	s.Bytes += p.bytes(&p.nodes[len(p.nodes)-1]) * int64(blocks)
 	if keptBytes <= keepBytes && blocks > 1 {
-		s.Kept, s.Batch = true, min(blocks, keptBatch, 1+int(aheadBytes*2/3/each.peak))
+		// A third of aheadBytes is left to idle threads.
+		s.Kept, s.Batch = true, min(blocks, Joined, 1+int(aheadBytes*2/3/each.peak))
 		s.Ahead -= each.peak * int64(s.Batch-1)
 		s.Seconds, s.Bytes = s.Seconds+once.seconds, s.Bytes+keptBytes+each.peak
 		return s

@@ -3,6 +3,7 @@ package evaluate
 
 import (
 	"context"
+	"slices"
 
 	"github.com/gopdq/gopdq/internal/base/par"
 	"github.com/gopdq/gopdq/internal/he"
@@ -120,25 +121,25 @@ func evaluate(in Inputs, node circuit.Instruction, s step, values []Value) (Valu
 // product of the entries with a matrix of features, it reads each entry once for all.
 func lookUp(ctx context.Context, eval he.Evaluator, node circuit.Instruction, own []int, steps []step, values []Value) error {
 	half, sums := len(node.Args)/2, make([]he.Ciphertext, len(own))
-	product := he.Product{Level: node.Level, Galois: []uint64{1}, Sums: [][]he.Ciphertext{sums}}
+	terms := he.Block{Masks: []he.Plaintext{nil}, Diagonals: make([][]he.Plaintext, len(own))}
 	var bases []he.Term
 	for k, entry := range steps[own[0]].args[:half] {
 		if node.Args[half+k] == circuit.One {
 			bases = append(bases, he.Term{Ct: values[entry].Ct, Factor: 1})
 			continue
 		}
-		term := he.Block{Steps: []he.Ciphertext{values[entry].Ct}, Masks: []he.Plaintext{nil}}
-		for _, i := range own {
-			term.Diagonals = append(term.Diagonals, []he.Plaintext{values[steps[i].args[half+k]].Pt})
+		terms.Steps = append(terms.Steps, values[entry].Ct)
+		for j, i := range own {
+			terms.Diagonals[j] = append(terms.Diagonals[j], values[steps[i].args[half+k]].Pt)
 		}
-		product.Blocks = append(product.Blocks, term)
 	}
 	var err error
 	for j := 0; j < len(sums) && bases != nil && err == nil; j++ {
 		sums[j], err = eval.Linear(node.Level, bases, 0)
 	}
 	if err == nil {
-		err = eval.MaskedProduct(ctx, product, 1)
+		identity := slices.Repeat([]uint64{1}, len(terms.Steps))
+		err = eval.MaskedProduct(ctx, he.Product{Level: node.Level, Galois: identity, Blocks: []he.Block{terms}, Sums: [][]he.Ciphertext{sums}}, 1)
 	}
 	if err != nil {
 		he.Free(sums...)

@@ -3,6 +3,7 @@ package evaluate
 import (
 	"slices"
 
+	"github.com/gopdq/gopdq/internal/base/integer"
 	"github.com/gopdq/gopdq/internal/base/par"
 	"github.com/gopdq/gopdq/internal/protocol/circuit"
 )
@@ -89,7 +90,7 @@ func unroll(p *circuit.Program, in Inputs, schedule circuit.Schedule) (steps []s
 			}
 			ofBlock := func(arg circuit.Wire) bool { return !shared[arg] }
 			if node.Op == circuit.OpLookup && !slices.ContainsFunc(node.Args[:len(node.Args)/2], ofBlock) {
-				join(steps, tasks, first[w])
+				join(steps, tasks, first[w], min(circuit.Joined, integer.CeilDiv(count, max(in.Threads, 1))))
 			}
 		}
 		for i := range count {
@@ -100,13 +101,13 @@ func unroll(p *circuit.Program, in Inputs, schedule circuit.Schedule) (steps []s
 }
 
 // join leaves the work of the steps from first on, which look up the same entries in
-// several blocks, to the earliest that has any.
-func join(steps []step, tasks []par.Task, first int) {
+// several blocks, to one in each run of that many. Shorter runs leave work for more threads.
+func join(steps []step, tasks []par.Task, first, run int) {
 	leader := -1
 	for i := first; i < len(steps); i++ {
 		switch {
 		case steps[i].work != computed:
-		case leader < 0:
+		case leader < 0 || len(steps[leader].company) == run-1:
 			leader = i
 		default:
 			steps[leader].company = append(steps[leader].company, i)
