@@ -10,10 +10,10 @@ import (
 
 // The sizes of a fold's matrix products, which bound its memory.
 const (
-	// FoldBatch blocks of foldWords words are added to their levels together.
-	FoldBatch, foldWords = 16, 32
-	// FoldVectors levels share one pass over the diagonals.
-	FoldVectors = 8
+	// FoldBatch blocks are added to the levels together.
+	FoldBatch = 16
+	// foldWords words share one reading of the index vector and of the diagonals.
+	foldWords = 8
 )
 
 // FoldedMask masks each block in the ring of Match, and adds it to the levels of package
@@ -67,7 +67,7 @@ func (l *Layout) Series(word int) []Series {
 	return all
 }
 
-// FoldTiles cuts the words, in the order of their outputs, into runs with equal series.
+// FoldTiles is Tiles for a fold: runs of words with equal series, in the order of their outputs.
 func (l *Layout) FoldTiles() (tiles [][]int) {
 	for words := l.Order(); len(words) > 0; {
 		n := 1
@@ -156,7 +156,7 @@ func (l *Layout) folding() (seconds float64, held int) {
 	for _, words := range l.FoldTiles() {
 		levels := len(l.Series(words[0]))
 		batch := 2 * min(FoldBatch, l.Blocks()) * (len(words) + levels)
-		sums := 2*min(FoldVectors, len(words))*l.Baby + 2*len(words)*l.Groups(words[0])
+		sums := 2 * len(words) * (l.Baby + l.Groups(words[0]))
 		tile = max(tile, 4*len(words)*levels+max(batch, sums))
 	}
 	return seconds, held + 2*l.Blocks() + tile

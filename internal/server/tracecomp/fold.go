@@ -78,16 +78,14 @@ func (s *Server) foldWords(ctx context.Context, d *clearMasked, words []int, pas
 		for w, rest := range byWord {
 			vectors[w], sums[w], byWord[w] = levels[w][a], rest[:series[a].Groups()], rest[series[a].Groups():]
 		}
-		for w := 0; w < len(words) && err == nil; w += packing.FoldVectors {
-			end := min(w+packing.FoldVectors, len(words))
-			err = passes[series[a].Steps].vectors(ctx, sums[w:end], vectors[w:end])
-		}
+		err = passes[series[a].Steps].vectors(ctx, sums, vectors)
 	}
 	return outputs, err
 }
 
 // addToLevels masks the pass's blocks, and adds block j, from 1, j^a times to level a of
-// each word. That is a masked product without steps, whose diagonals are those constants.
+// each word. That is a masked product whose only step is the identity, and whose
+// diagonals are those constants.
 func (d *clearMasked) addToLevels(ctx context.Context, p *pass) error {
 	product := he.Product{Level: p.Entry(), Galois: []uint64{1}, Sums: p.sums, Blocks: make([]he.Block, len(p.parts))}
 	err := par.For(ctx, p.Threads, len(p.parts), func(i int) error {
@@ -117,7 +115,8 @@ func (d *clearMasked) addToLevels(ctx context.Context, p *pass) error {
 	return p.CompKeys.MaskedProduct(ctx, product, p.Threads)
 }
 
-// vectors sets sums[w] to the pass's first diagonals times vectors[w], a table of one block.
+// vectors sets sums[w] to vectors[w] times as many groups of the pass's diagonals. Each
+// vector is a block that adds to its own row alone, so an engine may read the diagonals once.
 func (p *pass) vectors(ctx context.Context, sums [][]he.Ciphertext, vectors []he.Ciphertext) error {
 	product := he.Product{Level: p.Level, Galois: p.Galois(), Sums: sums, Blocks: make([]he.Block, len(vectors))}
 	rotated := make([][]he.Ciphertext, len(vectors))
