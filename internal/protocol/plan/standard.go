@@ -28,7 +28,7 @@ const (
 	mostSpecial = 3
 
 	// A shape keeps its own ring if a standard one has that many times the work, or the keys.
-	slowerAtMost, largerAtMost = 1.2, 2
+	slowerAtMost, largerAtMost = 1.2, 3
 )
 
 // standard returns the fastest of some candidates in the first standard ring that holds
