@@ -5,7 +5,7 @@ import "slices"
 // keyedSplits are the splits of the expansion tree that have keys in a revised circuit.
 // Each of the others repeats the automorphism of the next that has one. That costs
 // little near the root, where the tree has few nodes, and keys are megabytes each.
-var keyedSplits = []int{2, 4, 5, 6, 8, 10, 11}
+var keyedSplits = []int{2, 4, 5, 6, 7, 8, 9, 10, 11}
 
 // splitter returns the automorphism of split j, as one that is applied several times.
 // Any element that is 1 + n/2^j modulo 2n/2^j serves, and the square of one for split j+1
