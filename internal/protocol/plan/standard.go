@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -31,7 +32,7 @@ const (
 	slowerAtMost, largerAtMost = 1.2, 3
 )
 
-// standard returns the fastest of some candidates in the first standard ring that holds
+// standard returns the best of some candidates in the first standard ring that holds
 // any of them, if it costs little more than the shape's own plan and stays within the
 // server's limits. Otherwise it returns that plan.
 func (s planner) standard(own *Plan, candidates []candidate) *Plan {
@@ -47,7 +48,7 @@ func (s planner) standard(own *Plan, candidates []candidate) *Plan {
 	rescaled := math.Sqrt2 * m.Rounding()
 	for special := mostSpecial; ok && special > 1; special-- {
 		ring, _ := c.filled(c.size(m.Bits(m.Product(rescaled, rescaled))), special).primes()
-		best, seconds := own, slowerAtMost*own.Seconds
+		var fit []*Plan
 		tried := map[*match.Matcher]bool{}
 		for _, other := range candidates {
 			if tried[other.matcher] || other.Big.LogN != logN {
@@ -65,12 +66,14 @@ func (s planner) standard(own *Plan, candidates []candidate) *Plan {
 			}
 			p.addKeys(typical)
 			allowed := s.t.Limits.Check(p.Seconds, p.Keys.Peak(p.Held()+p.Bytes)) == nil
-			if allowed && p.Seconds < seconds && p.Keys.Size() <= largerAtMost*own.Keys.Size() {
-				best, seconds = p, p.Seconds
+			if allowed && p.Seconds < slowerAtMost*own.Seconds && p.Keys.Size() <= largerAtMost*own.Keys.Size() {
+				fit = append(fit, p)
 			}
 		}
-		if best != own {
-			return best
+		if fit != nil { // one key more than the typical query's would mean a whole new set
+			return slices.MinFunc(fit, func(a, b *Plan) int {
+				return cmp.Or(cmp.Compare(a.Keys.Size(), b.Keys.Size()), cmp.Compare(a.Seconds, b.Seconds))
+			})
 		}
 	}
 	return own
