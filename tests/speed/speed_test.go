@@ -105,18 +105,30 @@ func BenchmarkMillionRows(b *testing.B) {
 	}
 }
 
-// BenchmarkSubstring is a first scan for a run of letters in 34,032 names of cities.
+// BenchmarkSubstring searches 34,032 names of cities for a run of letters, through a server.
 func BenchmarkSubstring(b *testing.B) {
-	p, stats := build(b), filepath.Join(b.TempDir(), "stats.json")
-	compare(b, "baseline", func() bench.Millis {
-		output(b, exec.CommandContext(b.Context(), p.pdq, "query", baselineDir+"/../data/world-cities.csv",
-			"SELECT * WHERE name LIKE '%sburg%'", "--threads", "1", "--stats", stats))
+	p, dir := build(b), b.TempDir()
+	server := exec.CommandContext(b.Context(), p.pdq, "serve", baselineDir+"/../data/world-cities.csv", "--threads", "1", "--listen", "127.0.0.1:0")
+	stdout, err := server.StdoutPipe()
+	require.NoError(b, err)
+	require.NoError(b, server.Start())
+	b.Cleanup(func() { _ = server.Wait() }) // the context has killed it
+	var url string
+	_, err = fmt.Fscan(stdout, &url)
+	require.NoError(b, err)
+
+	scan := func() bench.Millis {
+		stats := filepath.Join(dir, "stats.json")
+		output(b, exec.CommandContext(b.Context(), p.pdq, "query", url, "SELECT * WHERE name LIKE '%sburg%'", "--fresh-key", "--stats", stats))
 		text, err := os.ReadFile(stats)
 		require.NoError(b, err)
 		var figures bench.AnswerFigures
 		require.NoError(b, json.Unmarshal(text, &figures))
 		return figures.Answer
-	}, func() bench.Millis { return p.baseline(b, standardBaseline) })
+	}
+	first := scan()
+	compare(b, "baseline", scan, func() bench.Millis { return p.baseline(b, standardBaseline) })
+	b.ReportMetric(float64(first), "first-ms")
 }
 
 // BenchmarkLookup holds lookups in 2^20 rows against the baseline's scan of 65,536.
