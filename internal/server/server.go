@@ -155,7 +155,7 @@ func (s *Server) publicLimits(tables []*Served) *schema.Limits {
 }
 
 // defaultScanBytes bounds the plaintexts that are kept for scans, unless the owner names a
-// budget. A large table would take all there is, to be faster by a fifth.
+// budget. A large table would take all there is, to be faster by a quarter.
 const defaultScanBytes = 1536 << 20
 
 func newPool(o *Options, plaintexts *cache.Cache) *admit.Pool[*keyset.Set] {
