@@ -118,21 +118,9 @@ func (d *clearMasked) addToLevels(ctx context.Context, p *pass) error {
 // vectors sets sums[w] to vectors[w] times as many groups of the pass's diagonals. Each
 // vector is a block that adds to its own row alone, so an engine may read the diagonals once.
 func (p *pass) vectors(ctx context.Context, sums [][]he.Ciphertext, vectors []he.Ciphertext) error {
-	product := he.Product{Level: p.Level, Galois: p.Galois(), Sums: sums, Blocks: make([]he.Block, len(vectors))}
-	rotated := make([][]he.Ciphertext, len(vectors))
-	defer func() { he.Free(slices.Concat(rotated...)...) }()
-	err := par.For(ctx, p.Threads, len(vectors), func(w int) (err error) {
-		rotated[w], err = p.CompKeys.Rotate(p.Level, vectors[w], product.Galois[1:])
+	return p.unmasked(ctx, sums, vectors, p.Threads, func(w int) he.Block {
 		skip := slices.Repeat([]bool{true}, len(vectors))
 		skip[w] = false
-		product.Blocks[w] = he.Block{
-			Steps: slices.Concat(vectors[w:w+1], rotated[w]), Masks: make([]he.Plaintext, len(vectors)), Skip: skip,
-			Diagonals: p.diagonals[0][:len(sums[w])],
-		}
-		return err
+		return he.Block{Skip: skip, Diagonals: p.diagonals[0][:len(sums[w])]}
 	})
-	if err != nil {
-		return err
-	}
-	return p.CompKeys.MaskedProduct(ctx, product, p.Threads)
 }

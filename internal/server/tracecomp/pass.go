@@ -94,12 +94,22 @@ func (p *pass) loadDiagonals(ctx context.Context, labels []uint32) error {
 
 // vector adds the pass's diagonals times one vector, given by its parts, to sums.
 func (p *pass) vector(ctx context.Context, sums, parts []he.Ciphertext, threads int) error {
-	product := he.Product{Level: p.Level, Galois: p.Galois(), Sums: [][]he.Ciphertext{sums}, Blocks: make([]he.Block, len(parts))}
-	rotated := make([][]he.Ciphertext, len(parts))
+	return p.unmasked(ctx, [][]he.Ciphertext{sums}, parts, threads, func(i int) he.Block {
+		return he.Block{Diagonals: p.diagonals[i]}
+	})
+}
+
+// unmasked adds a product without masks to sums. Its block i has the baby steps of
+// cts[i], and takes its Skip and Diagonals from block(i).
+func (p *pass) unmasked(ctx context.Context, sums [][]he.Ciphertext, cts []he.Ciphertext, threads int, block func(i int) he.Block) error {
+	product := he.Product{Level: p.Level, Galois: p.Galois(), Sums: sums, Blocks: make([]he.Block, len(cts))}
+	rotated := make([][]he.Ciphertext, len(cts))
 	defer func() { he.Free(slices.Concat(rotated...)...) }()
-	err := par.For(ctx, threads, len(parts), func(i int) (err error) {
-		rotated[i], err = p.CompKeys.Rotate(p.Level, parts[i], product.Galois[1:])
-		product.Blocks[i] = he.Block{Steps: slices.Concat(parts[i:i+1], rotated[i]), Masks: []he.Plaintext{nil}, Diagonals: p.diagonals[i]}
+	err := par.For(ctx, threads, len(cts), func(i int) (err error) {
+		rotated[i], err = p.CompKeys.Rotate(p.Level, cts[i], product.Galois[1:])
+		b := block(i)
+		b.Steps, b.Masks = slices.Concat(cts[i:i+1], rotated[i]), make([]he.Plaintext, len(sums))
+		product.Blocks[i] = b
 		return err
 	})
 	if err != nil {
