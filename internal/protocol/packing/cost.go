@@ -13,16 +13,23 @@ const (
 )
 
 // Tiles cuts the words, in the order of their outputs, into those that share a pass.
-func (l *Layout) Tiles() (tiles [][]int) {
-	words := l.Order()
-	for len(words) > 0 {
-		groups, n := l.Groups(words[0]), 1
-		for n < min(len(words), maxTileWords, maxTileOutputs/groups) && l.Groups(words[n]) == groups {
+func (l *Layout) Tiles() [][]int {
+	return l.runs(func(run []int, next int) bool {
+		groups := l.Groups(run[0])
+		return len(run) < min(maxTileWords, maxTileOutputs/groups) && l.Groups(next) == groups
+	})
+}
+
+// runs cuts the words, in the order of their outputs, before each that does not join its run.
+func (l *Layout) runs(joins func(run []int, next int) bool) (runs [][]int) {
+	for words := l.Order(); len(words) > 0; {
+		n := 1
+		for n < len(words) && joins(words[:n], words[n]) {
 			n++
 		}
-		tiles, words = append(tiles, words[:n]), words[n:]
+		runs, words = append(runs, words[:n]), words[n:]
 	}
-	return tiles
+	return runs
 }
 
 // Batch returns the number of parts that go into one matrix product.

@@ -68,15 +68,10 @@ func (l *Layout) Series(word int) []Series {
 }
 
 // FoldTiles is Tiles for a fold: runs of words with equal series, in the order of their outputs.
-func (l *Layout) FoldTiles() (tiles [][]int) {
-	for words := l.Order(); len(words) > 0; {
-		n := 1
-		for n < min(len(words), foldWords) && slices.Equal(l.Series(words[n]), l.Series(words[0])) {
-			n++
-		}
-		tiles, words = append(tiles, words[:n]), words[n:]
-	}
-	return tiles
+func (l *Layout) FoldTiles() [][]int {
+	return l.runs(func(run []int, next int) bool {
+		return len(run) < foldWords && slices.Equal(l.Series(next), l.Series(run[0]))
+	})
 }
 
 // Unfolded cuts what Unpack returns of a word into its levels.
