@@ -1,12 +1,12 @@
 package main
 
 import (
-	"context"
 	"fmt"
 	"log/slog"
 	"os"
 	"strings"
 
+	"github.com/gopdq/gopdq/internal/base/logline"
 	"github.com/gopdq/gopdq/internal/base/render"
 )
 
@@ -24,18 +24,7 @@ func note(texts ...string) {
 	}
 }
 
-// noteHandler prints a client's log as notes.
-type noteHandler struct{}
-
-func (noteHandler) Enabled(context.Context, slog.Level) bool { return true }
-func (h noteHandler) WithAttrs([]slog.Attr) slog.Handler     { return h }
-func (h noteHandler) WithGroup(string) slog.Handler          { return h }
-
-func (noteHandler) Handle(_ context.Context, r slog.Record) error {
-	text := r.Message
-	for attr := range r.Attrs {
-		text += ": " + attr.Value.String()
-	}
-	note(text)
-	return nil
+// noteLogger prints a client's log as notes.
+func noteLogger() *slog.Logger {
+	return logline.New(slog.LevelDebug, func(line string) { note(line) })
 }

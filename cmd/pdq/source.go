@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"log/slog"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -52,7 +51,7 @@ func (f *sourceFlags) connect(ctx context.Context, cmd *cobra.Command, source st
 
 // clientOptions takes --key, which may be empty, and --threads.
 func clientOptions(keyPath string, threads int) (pdq.ClientOptions, error) {
-	o := pdq.ClientOptions{Threads: threads, Logger: slog.New(noteHandler{})}
+	o := pdq.ClientOptions{Threads: threads, Logger: noteLogger()}
 	err := checkThreads(threads)
 	if err == nil && keyPath != "" {
 		o.Key, err = pdq.LoadKey(keyPath)

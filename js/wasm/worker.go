@@ -10,6 +10,7 @@ import (
 
 	"github.com/gopdq/gopdq/client"
 	"github.com/gopdq/gopdq/internal/base/fault"
+	"github.com/gopdq/gopdq/internal/base/logline"
 	core "github.com/gopdq/gopdq/internal/client"
 	"github.com/gopdq/gopdq/internal/client/ownerkey"
 )
@@ -67,7 +68,7 @@ func (w *worker) serve(ctx context.Context, text string) (any, error) {
 
 // connect is client.Connect with a browser's database for a folder.
 func (w *worker) connect(c call) (err error) {
-	o := core.Options{KeyDir: c.KeyDir, FreshKey: c.FreshKey, Logger: slog.New(warnings{})}
+	o := core.Options{KeyDir: c.KeyDir, FreshKey: c.FreshKey, Logger: warnings()}
 	if files := host.Get("files"); files.Truthy() {
 		o.Files = hostFiles{files}
 	}
@@ -85,17 +86,6 @@ func (w *worker) connect(c call) (err error) {
 }
 
 // warnings passes on what weakens or slows all of a connection's queries.
-type warnings struct{}
-
-func (warnings) Enabled(_ context.Context, level slog.Level) bool { return level >= slog.LevelWarn }
-func (w warnings) WithAttrs([]slog.Attr) slog.Handler             { return w }
-func (w warnings) WithGroup(string) slog.Handler                  { return w }
-
-func (warnings) Handle(_ context.Context, r slog.Record) error {
-	text := r.Message
-	for attr := range r.Attrs {
-		text += ": " + attr.Value.String()
-	}
-	host.Call("warn", text)
-	return nil
+func warnings() *slog.Logger {
+	return logline.New(slog.LevelWarn, func(line string) { host.Call("warn", line) })
 }
