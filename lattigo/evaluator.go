@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/gopdq/gopdq/internal/base/integer"
 	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/he/kernel"
 	"github.com/gopdq/gopdq/internal/he/rns"
@@ -38,7 +39,7 @@ func (e *bgvEvaluator) Linear(level int, terms []he.Term, constant uint64) (he.C
 		if constant == 0 {
 			return 0
 		}
-		return kernel.MulMod(rns.Residue(centre(constant, t), q), kernel.Inverse(t, q), q)
+		return kernel.MulMod(integer.Residue(centre(constant, t), q), kernel.Inverse(t, q), q)
 	}
 	return e.wrap(e.public().Linear(level+1, unwrapped, phase)), nil
 }

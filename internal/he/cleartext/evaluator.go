@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/gopdq/gopdq/internal/base/integer"
 	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/he/kernel"
 )
@@ -56,10 +57,10 @@ func (e evaluator) Linear(level int, terms []he.Term, constant uint64) (he.Ciphe
 			term.Factor, term.Shift = -term.Factor, term.Shift+n
 		}
 		if term.Shift == 0 {
-			fill(monomial, residue(term.Factor, t))
+			fill(monomial, integer.Residue(term.Factor, t))
 		} else {
 			clear(monomial)
-			monomial[term.Shift] = residue(term.Factor, t)
+			monomial[term.Shift] = integer.Residue(term.Factor, t)
 			e.t.NTT(monomial, monomial)
 		}
 		e.t.Mul(monomial, monomial, c.points)
@@ -217,7 +218,7 @@ func (e evaluator) Export(ct he.Ciphertext) (c0, c1 he.Coeffs, err error) {
 	t, q := e.params.T, e.params.Q[0]
 	c0, inverse := e.coefficients(c), kernel.Inverse(t, q)
 	for i, m := range c0 {
-		c0[i] = kernel.MulMod(residue(centred(m, t), q), inverse, q)
+		c0[i] = kernel.MulMod(integer.Residue(integer.Centred(m, t), q), inverse, q)
 	}
 	return c0, e.row(), nil
 }

@@ -199,16 +199,3 @@ func (r *ring) permute(out, in kernel.NTTRow, a uint64) {
 		out[j] = in[bits.Reverse64(power>>1)>>shift]
 	}
 }
-
-// residue returns x modulo q.
-func residue(x int64, q uint64) uint64 {
-	return uint64(x%int64(q)+int64(q)) % q
-}
-
-// centred returns the integer of least magnitude that is x modulo q.
-func centred(x, q uint64) int64 {
-	if x > q/2 {
-		return int64(x) - int64(q)
-	}
-	return int64(x)
-}

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gopdq/gopdq/internal/base/integer"
 	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/he/kernel"
 )
@@ -44,7 +45,7 @@ func (r *ring) NewSecret(coeffs []int8) (he.Secret, error) {
 	}
 	residues := he.Coeffs(r.row())
 	for i, c := range coeffs {
-		residues[i] = residue(int64(c), r.params.Q[0])
+		residues[i] = integer.Residue(int64(c), r.params.Q[0])
 	}
 	return secret{r, r.bottom.Transform(residues)}, nil
 }
@@ -100,7 +101,7 @@ func (s secret) Decrypt(ct he.Ciphertext) (he.Coeffs, float64, error) {
 	}
 	coeffs, squares := s.coefficients(c), 0.0
 	for _, m := range coeffs {
-		x := float64(centred(m, s.params.T))
+		x := float64(integer.Centred(m, s.params.T))
 		squares += x * x
 	}
 	return coeffs, max(0, math.Log2(squares/float64(len(coeffs)))/2), nil

@@ -3,6 +3,7 @@ package rns
 import (
 	"slices"
 
+	"github.com/gopdq/gopdq/internal/base/integer"
 	"github.com/gopdq/gopdq/internal/he/kernel"
 )
 
@@ -16,9 +17,6 @@ type Term struct {
 	Factor int64
 	Shift  int
 }
-
-// Residue returns x modulo q.
-func Residue(x int64, q uint64) uint64 { return uint64(x%int64(q)+int64(q)) % q }
 
 // Linear returns the sum of the terms, with constant(q) added to c0 modulo each q.
 // A term without a shift needs only a scalar. One with a shift is a product by the
@@ -50,7 +48,7 @@ func (r *Ring) Linear(rows int, terms []Term, constant func(q uint64) uint64) Ci
 		}
 		for group := range slices.Chunk(shifted, streamed) {
 			for j, t := range group {
-				m.Monomial(monomials[j], Residue(t.Factor, m.Q()), t.Shift)
+				m.Monomial(monomials[j], integer.Residue(t.Factor, m.Q()), t.Shift)
 				products[j] = kernel.Term{X: t.Ct.at(i), Y: monomials[j]}
 			}
 			m.Dot(out.at(i), sum, products[:len(group)])
@@ -66,7 +64,7 @@ func (r *Ring) addUp(out kernel.NTTRow, terms []Term, half, i int, constant uint
 	m := r.Q[i]
 	rows, scalars := make([][]uint64, len(terms)), make([]uint64, len(terms))
 	for j, t := range terms {
-		rows[j], scalars[j] = t.Ct[half][i], Residue(t.Factor, m.Q())
+		rows[j], scalars[j] = t.Ct[half][i], integer.Residue(t.Factor, m.Q())
 	}
 	are := func(want ...uint64) bool { return constant == 0 && slices.Equal(scalars, want) }
 	switch {

@@ -13,6 +13,7 @@ package circuit
 import (
 	"slices"
 
+	"github.com/gopdq/gopdq/internal/base/integer"
 	"github.com/gopdq/gopdq/internal/protocol/field"
 )
 
@@ -144,10 +145,7 @@ func (b *Builder) Rotate(x Wire, galois uint64) Wire {
 // server may skip the work for it there. The caller numbers its tests from 1.
 func (b *Builder) Guard(w Wire, test int) { b.nodes[w].guard = test }
 
-func (b *Builder) residue(x int64) uint64 {
-	p := int64(b.f.P())
-	return uint64((x%p + p) % p)
-}
+func (b *Builder) residue(x int64) uint64 { return integer.Residue(x, b.f.P()) }
 
 func (b *Builder) linear(constant int64, terms []Term) node {
 	n := node{op: OpLinear, constant: b.residue(constant)}

@@ -55,10 +55,10 @@ func (c *Circuit) Messages(values []int64) []he.Coeffs {
 	for i := range messages {
 		messages[i] = make([]uint64, 1<<c.logN)
 	}
-	half, p := c.f.Inv(2), int64(c.f.P())
+	half := c.f.Inv(2)
 	for entry, v := range values {
 		query, coefficient, splits := c.path(entry)
-		messages[query][coefficient] = c.f.Mul(uint64((v%p+p)%p), c.f.Pow(half, uint64(splits)))
+		messages[query][coefficient] = c.f.Mul(integer.Residue(v, c.f.P()), c.f.Pow(half, uint64(splits)))
 	}
 	return messages
 }

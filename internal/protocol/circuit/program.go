@@ -3,6 +3,7 @@ package circuit
 import (
 	"errors"
 
+	"github.com/gopdq/gopdq/internal/base/integer"
 	"github.com/gopdq/gopdq/internal/he"
 )
 
@@ -80,7 +81,7 @@ func (p *Program) placeLinear(w Wire) error {
 		scale = dropped
 	}
 	for i, arg := range n.args {
-		factor := p.centre(f.Mul(f.Mul(n.coefs[i], scale), f.Inv(p.scales[arg])))
+		factor := integer.Centred(f.Mul(f.Mul(n.coefs[i], scale), f.Inv(p.scales[arg])), f.P())
 		if bound := p.factorBound(n, i); float64(max(factor, -factor)) > bound {
 			return errScales
 		}
@@ -99,15 +100,8 @@ func (c *Circuit) factorBound(n *node, i int) float64 {
 	if i == 0 {
 		return 1
 	}
-	ratio := c.centre(c.f.Mul(n.coefs[i], c.f.Inv(n.coefs[0])))
+	ratio := integer.Centred(c.f.Mul(n.coefs[i], c.f.Inv(n.coefs[0])), c.f.P())
 	return float64(max(ratio, -ratio))
-}
-
-func (c *Circuit) centre(x uint64) int64 {
-	if x > c.f.P()/2 {
-		return int64(x) - int64(c.f.P())
-	}
-	return int64(x)
 }
 
 func (n *node) halves() (xs, ys []Wire) { return n.args[:len(n.args)/2], n.args[len(n.args)/2:] }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/gopdq/gopdq/internal/base/integer"
 	"github.com/gopdq/gopdq/internal/he"
 	"github.com/gopdq/gopdq/internal/protocol/packing"
 )
@@ -54,7 +55,7 @@ func (s *Server) addToChecks(checks []he.Ciphertext, words []int, outputs []he.C
 			terms = append(terms, he.Term{Ct: old, Factor: 1})
 		}
 		for i, word := range words {
-			factor := centred(packing.Totals{}.Weight(check, word, s.Small.T), s.Small.T)
+			factor := integer.Centred(packing.Totals{}.Weight(check, word, s.Small.T), s.Small.T)
 			terms = append(terms, he.Term{Ct: outputs[i], Factor: factor})
 		}
 		next, err := s.CompKeys.Linear(s.Level, terms, 0)
@@ -65,12 +66,4 @@ func (s *Server) addToChecks(checks []he.Ciphertext, words []int, outputs []he.C
 		he.Free(old)
 	}
 	return nil
-}
-
-// centred returns the number between -t/2 and t/2 that is x modulo t, and so adds the least noise.
-func centred(x, t uint64) int64 {
-	if x > t/2 {
-		return int64(x) - int64(t)
-	}
-	return int64(x)
 }
